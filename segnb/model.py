@@ -126,7 +126,7 @@ class SegmentProcess(HasLaws):
 
         A fixed length or direction enters g by its probability.
         """
-        g = self._law.pdf(u.lengths, u.directions) * self.window.contains(u.centres)
+        g = np.where(self.window.contains(u.centres), self._law.pdf(u.lengths, u.directions), 0)
         return self.tau * g * self._target.tilt(x, u)
 
     def statistics(self, x: Segments) -> Statistics:

@@ -38,7 +38,8 @@ def _batch(grid: Grid, ends: Array, order: Array, first: int) -> tuple[int, Endp
 def _gather(grid: Grid, box: Endpoints, near: Array) -> tuple[int, float, float]:
     """List the segments near the box. Give their number, largest coordinate and largest size."""
     count = overlapping(grid, box, index(0))
-    far = size = 0.0
+    far = 0.0
+    size = 0.0
     for k in range(count):
         x, y, dx, dy = _centred(row(grid.ends, grid.found[k]))
         near[0, k], near[1, k], near[2, k], near[3, k] = x, y, dx, dy
@@ -58,15 +59,17 @@ def crossings(
     grid: Grid, ends: Array, order: Array, skip: Array, near: Array, energy: Array
 ) -> int:
     """As `search.query`. Move the undecided segments to the front of ``order``, and count them."""
-    first = left = 0
+    first = 0
+    undecided = 0
     while first < len(order):
         stop, box = _batch(grid, ends, order, first)
         count, far, size = _gather(grid, box, near)
         for i in order[first:stop]:
             allow_interrupt(i if count < 1024 else 0)
             x, y, ux, uy = _centred(row(ends, i))
-            both = size + abs(ux) + abs(uy)
-            slack = 4e-15 * both * (both + far + abs(x) + abs(y)) + 1e-300
+            # The slack is a bound on the rounding error of p and q below.
+            sizes = size + abs(ux) + abs(uy)
+            slack = 4e-15 * sizes * (sizes + far + abs(x) + abs(y)) + 1e-300
             sure = possible = 0
             for k in range(count):
                 dx, dy = near[0, k] - x, near[1, k] - y
@@ -82,7 +85,7 @@ def crossings(
             if sure == possible:
                 energy[i] = sure
             else:
-                order[left] = i
-                left += 1
+                order[undecided] = i
+                undecided += 1
         first = stop
-    return left
+    return undecided

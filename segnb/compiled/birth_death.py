@@ -198,7 +198,8 @@ def run(
         slot = _store(strips, i)
         if slot < 0:
             return -1
-        members[max(i - fixed, 0)] = slot
+        if i >= fixed:
+            members[i - fixed] = slot
     new = fixed + n - 1
     for t in range(len(steps.noise)):
         allow_interrupt(t)

@@ -119,7 +119,8 @@ def grow(torus: Torus, plans: Plans, branch: float) -> bool:
                 if met >= step:
                     break
                 if passes == 0:
-                    step = remaining = met  # it is stopped, so this is its last piece
+                    step = met
+                    remaining = met  # it is stopped, so this is its last piece
                 passes -= 1
 
             pieces[used, X], pieces[used, Y] = x, y

@@ -56,9 +56,9 @@ def residuals(
     column z is the residual over its sd: about standard normal under the true model, and smaller
     under one fitted to the same pattern.
 
-    Given a fit, it counts and integrates only over the segments that the fit includes.
-    A local fit takes the counts
-    as given, so its table compares the crossings (Σ Φ) of each class with those of simulations.
+    Given a fit, it counts and integrates only over the segments that the fit includes. A local fit
+    takes the counts as given, so its table compares the crossings (Σ Φ) of each class with those
+    of simulations.
 
     >>> from segnb import Rectangle
     >>> model = SegmentProcess(Rectangle(0, 0, 1, 1), tau=500, a=-1, lengths=0.1)

@@ -7,6 +7,7 @@ import numpy as np
 from ..checks import Array, warn_user
 from ..potentials import Crossing
 from . import neighbours
+from .segments import lengths_of
 
 _DEEPEST = 0.499  # a meeting in the far half is no abutment of this end
 _SHORT = 1e-4  # of its length: how far short of the meeting an end stops
@@ -71,7 +72,7 @@ def snapped(traces: Traces, snap: float) -> Array:
     shares = np.zeros((len(traces.ends), 2))
     np.maximum.at(shares, (found.rows, found.sides), found.depths + _SHORT)
     start, end = np.hsplit(traces.ends, 2)
-    lengths = np.hypot(*(end - start).T)
+    lengths = lengths_of(traces.ends)
     moves = (shares * lengths[:, None])[shares > 0]
     if len(moves):
         warn_user(

@@ -29,7 +29,7 @@ def check_pairs(count: int, most: float = MOST_PAIRS) -> None:
         )
 
 
-def _by_place(rule: Rule, ends: Array, columns: int) -> Array:
+def _order_by_position(rule: Rule, ends: Array, columns: int) -> Array:
     """An order, band by band, in which neighbours lie together in the processor's cache."""
     (left, bottom, right, top), _ = extent(rule, ends)
     key = ((ends[:, 1] - bottom) * (255 / max(top - bottom, 1e-300))).astype(np.uint8)
@@ -44,7 +44,7 @@ def _scan(
 ) -> tuple[Array, int, Pairs]:
     """Each segment's energy, the number of pairs, and the first ``capacity`` of them."""
     rule, own = compiled_form(potential)
-    order = _by_place(rule, ends, columns=1)
+    order = _order_by_position(rule, ends, columns=1)
     grid = empty_grid(rule, ends.take(order, axis=0), shifts, 0.0)
     energy = np.zeros(len(ends))
     rows = np.empty((capacity, 2), np.int64)
@@ -83,7 +83,7 @@ def near_others(
 ) -> Near:
     """Each pair of a point and a segment that are within reach, and belong to different traces."""
     rule = Rule(MEET, 0.0)
-    order = _by_place(rule, ends, columns=256)
+    order = _order_by_position(rule, ends, columns=256)
     grid = empty_grid(rule, ends[order], NO_SHIFTS, float(reach))
     search.insert_all(grid)
     points = np.array(points, order="C")
@@ -136,7 +136,7 @@ class Field:
     def __init__(self, ends: Array, potential: Potential, like: Array, shifts: Array = NO_SHIFTS):
         rule, self._own = compiled_form(potential)
         self._in_batches = isinstance(potential, Crossing) and len(shifts) == 1
-        self._order = _by_place(rule, ends, columns=256)
+        self._order = _order_by_position(rule, ends, columns=256)
         _, size = extent(rule, like)
         self._grid = empty_grid(rule, ends[self._order], shifts, size)
         self._position = np.empty_like(self._order)

@@ -58,6 +58,12 @@ def axial(angles: Array) -> Array:
     return np.where(reduced < np.pi, reduced, 0.0)
 
 
+def lengths_of(ends: Array) -> Array:
+    """The length of the segment in each row x0, y0, x1, y1."""
+    x0, y0, x1, y1 = ends.T
+    return np.hypot(x1 - x0, y1 - y0)
+
+
 def segments_from_centres(centres: Array, lengths: Array, directions: Array) -> "Segments":
     """`Segments.from_centres` for arrays that need no checking."""
     ends = np.empty((len(centres), 4))
@@ -142,8 +148,7 @@ class Segments:
     @cached_property
     def lengths(self) -> Array:
         """The lengths r."""
-        x0, y0, x1, y1 = self._ends.T
-        return _read_only(np.hypot(x1 - x0, y1 - y0))
+        return _read_only(lengths_of(self._ends))
 
     @cached_property
     def directions(self) -> Array:

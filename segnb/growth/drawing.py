@@ -9,6 +9,7 @@ Kuk (1995).
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -59,10 +60,13 @@ class Drawing:
         self.found = estimate(network, shortest, with_angles)
         self.uncorrected = self._parameters(network, self.found)
         self.directions = AxialKernel(network.directions, weights=self.found.began)
-        self.part = self._affordable_part()
 
-    def _affordable_part(self) -> Window:
-        """The window or its middle. A thin, slanting strip is costly even if it has few traces."""
+    @cached_property
+    def part(self) -> Window:
+        """The part of the window that we simulate: all of it, or its middle if that costs too much.
+
+        A thin, slanting strip is costly even if it has few traces.
+        """
         starts = self.network.ends.points[:, 0]
         count = min(len(starts), MOST_SIMULATED)
         while True:
@@ -107,7 +111,9 @@ class Drawing:
         self, parameters: Parameters, count: int, rng: Seed
     ) -> Iterator[tuple[Network, Parameters]]:
         """Simulated maps with their EM estimates. A map that has none is left out."""
-        with suppress(ValueError):  # the maps are over a limit of size, so no more will come
+        # Trial parameters may be so extreme that the model refuses them, or that its maps are over
+        # a limit of size. Then no more maps come, and the caller counts the rest as failures.
+        with suppress(ValueError):
             for network in self.maps(parameters, self.part, count, rng):
                 with suppress(FitError):
                     found = estimate(network, self.shortest, self.with_angles)

@@ -106,13 +106,17 @@ class GrowthFit:
         corrected = self._corrected is not None
         return bootstrap(self._drawing, parameters, corrected, self._count, self._seed)
 
-    def _limits(self, level: float, widths: float = 1) -> tuple[Array, Array]:
-        """The limits of all four estimates, each ``widths`` times as far away as usual."""
+    def _limits(self, level: float, for_other_fits: bool = False) -> tuple[Array, Array]:
+        """The confidence limits of all four estimates.
+
+        The limits ``for_other_fits`` are twice as far away. An estimate under another choice is
+        called "well outside" if it lies beyond them.
+        """
         quantile = (1 + probability("level", level)) / 2
         drawing = self._drawing
         # The variance is inverse to the area, and the correction adds its Monte Carlo error.
         variance = drawing.part.area / self.network.window.area
-        if self._corrected or widths > 1:  # another choice may be corrected, even if this is not
+        if self._corrected or for_other_fits:  # another fit may be corrected, even if this is not
             variance += 1 / ROUNDS[-1]
         sd = self._bootstrap.sd * np.sqrt(variance)
         low = drawing.to_scale(self._best)
@@ -121,7 +125,9 @@ class GrowthFit:
         # value c √k and the sd c/2, so one more event adds c² = (2 sd)² to the square.
         high[[_STOP, _BRANCH]] = np.hypot(high, 2 * sd)[[_STOP, _BRANCH]]
         low[_STOP] = np.pi / 2 - np.hypot(np.pi / 2 - low[_STOP], 2 * sd[_STOP])
-        half = widths * stdtrit(self._bootstrap.degrees_of_freedom, quantile) * sd
+        half = stdtrit(self._bootstrap.degrees_of_freedom, quantile) * sd
+        if for_other_fits:
+            half *= 2
         with np.errstate(over="ignore"):
             lower = drawing.from_scale(low - half)
             upper = drawing.from_scale(high + half)
@@ -193,13 +199,14 @@ class GrowthFit:
                 "Fewer than 10 traces seem to have begun in the open, so branch may be far too "
                 "high, whatever its interval says. Map a larger area."
             )
-        reach = np.sort(network.lengths)[-10:][0]
+        longest = np.sort(network.lengths)[-10:]
+        reach = longest.min()
         beyond = self.lengths.sf(reach)
         if beyond > 0.1 or found.stopped > 0.5:
             notes.append(
                 f"The tail of the reference lengths is a guess, and so is their "
                 f"{'median' if beyond > 0.5 else 'mean'}: {beyond:.0%} of the law lies beyond "
-                f"{reach:.3g}, which only {min(10, len(network))} traces reach."
+                f"{reach:.3g}, which only {len(longest)} traces reach."
             )
         if self._drawing.needs_correction() and not self._corrected:
             notes.append("Most simulations of the map failed, so the estimates are not corrected.")
@@ -220,7 +227,7 @@ class GrowthFit:
                 "length that was mapped completely, such as "
                 f"shortest={sensitivity.larger_shortest(self._drawing):g}."
             )
-        low, high = self._limits(0.95, widths=2)
+        low, high = self._limits(0.95, for_other_fits=True)
         for choice, values in self._other_fits.items():
             moved = np.flatnonzero((values < low) | (values > high))
             if len(moved):

@@ -43,7 +43,9 @@ class HazardLaw:
 
     def pdf(self, r: ArrayLike) -> Array:
         """The density, which is the hazard times `sf`."""
-        return np.append(0, self.rates)[np.searchsorted(self.edges, r, side="right")] * self.sf(r)
+        k = np.searchsorted(self.edges[1:], r, side="right")
+        hazard = np.where(np.less(r, self.edges[0]), 0, self.rates[k])
+        return hazard * self.sf(r)
 
     def isf(self, share: float) -> float:
         """The length that this share of the lengths exceeds."""

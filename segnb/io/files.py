@@ -11,11 +11,11 @@ import numpy as np
 
 from ..checks import FitError, instance, one_of, warn_user
 from ..geometry.polygons import Polygon
-from ..geometry.segments import Segments, segments_from_ends
+from ..geometry.segments import Segments, lengths_of, segments_from_ends
 from . import gis
 from .cells import Table, check_bytes
 from .columns import Columns, ReaderOptions
-from .polylines import Polylines, lengths_of, to_segments
+from .polylines import Polylines, to_segments
 from .replacing import rescued
 from .systems import to_plane
 from .tables import read_frame, read_table

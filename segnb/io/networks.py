@@ -33,7 +33,7 @@ def read_network(
     """Find the X, Y and I nodes and the clusters of a file's traces, clipped to the window.
 
     An end is cut if it is within ``snap`` of the boundary, a Y node if it is that near to another
-    trace, and an I node otherwise. An X node is a place away from the ends where two traces
+    trace, and an I node otherwise. An X node is a point away from the ends where two traces
     meet. By this rule, a bend that only touches another trace is an X node too.
 
     - ``path``, and ``layer``: a list of files or of layers is read as one map.
@@ -132,10 +132,12 @@ def _network(
     if isinstance(snap, str) and not automatic:
         raise ValueError(f'snap must be a distance or "auto", not {snap!r}.')
     snap_distance = 0.0 if automatic or snap is None else non_negative("snap", snap)
-    edge_tolerance = (
-        0.0 if isinstance(clipped, bool | np.bool_) else non_negative("clipped", clipped)
-    )
-    cuts = bool(clipped) or not isinstance(clipped, bool | np.bool_)
+    if isinstance(clipped, bool | np.bool_):
+        cuts = bool(clipped)
+        edge_tolerance = 0.0
+    else:
+        cuts = True
+        edge_tolerance = non_negative("clipped", clipped)
     pieces, owners = _as_one_map(sources)
     if window is None:
         window = outline(pieces, owners)

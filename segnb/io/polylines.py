@@ -7,7 +7,7 @@ import numpy as np
 
 from ..checks import Array, FitError, warn_user
 from ..geometry.abutments import Traces, snapped
-from ..geometry.segments import Segments
+from ..geometry.segments import Segments, lengths_of
 from ..progress import interruptible
 from . import junctions
 
@@ -84,9 +84,11 @@ def without_points(
 
 def to_segments(lines: Polylines, polylines: str, snap: float | None) -> Segments:
     """Take chords or pieces, drop what has no length, and report what deserves a look."""
-    ends, owners = pieces = pieces_of(lines)
+    pieces, piece_owners = pieces_of(lines)
+    ends = pieces
+    owners = piece_owners
     if polylines == "chord":
-        along = np.bincount(owners, lengths_of(ends), len(lines.counts))
+        along = np.bincount(piece_owners, lengths_of(pieces), len(lines.counts))
         ends = lines.chords()
         owners = np.arange(len(ends))
         bent = along > 1.1 * lengths_of(ends)
@@ -103,7 +105,7 @@ def to_segments(lines: Polylines, polylines: str, snap: float | None) -> Segment
             f"Kept {len(again)} duplicate(s) of earlier segments, which count as touching them"
         )
         warn(message, lines.unit, lines.sources[owners[again]])
-    traces = Traces(ends, owners, *pieces)
+    traces = Traces(ends, owners, pieces, piece_owners)
     if snap is not None:
         traces = traces._replace(ends=snapped(traces, snap))
     if polylines == "chord":
@@ -132,7 +134,3 @@ def duplicates(ends: Array, lengths: Array) -> Array:
     keys = np.column_stack([lengths.astype(np.float32), corners])  # a sum depends on its order
     order = np.lexsort(keys.T)
     return np.sort(order[1:][(keys[order[1:]] == keys[order[:-1]]).all(axis=1)])
-
-
-def lengths_of(ends: Array) -> Array:
-    return np.hypot(ends[:, 2] - ends[:, 0], ends[:, 3] - ends[:, 1])

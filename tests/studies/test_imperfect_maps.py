@@ -12,7 +12,7 @@ from scipy import stats
 
 import segnb as sg
 
-pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:.*one place only")]
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:.*one position only")]
 SHORT, WIDE = stats.gamma(3, scale=0.02), sg.Rectangle(-0.5, 0, 1.5, 1)
 
 

@@ -32,7 +32,8 @@ class Setting:
         non_negative("border", self.border)
         if flag("contained", self.contained) and (self.border or self.tolerance):
             raise ValueError(
-                "border and clipped are for a view into a larger pattern, which is not contained."
+                "contained=True cannot be combined with border or clipped. Those two say that the "
+                "window shows only a part of a larger pattern. If it does, leave out contained."
             )
         if self.within is not None:
             if isinstance(self.within, bool):

@@ -105,9 +105,9 @@ def tabulate(included: Included, estimated: Array, points: int, rng: Seed) -> Ta
     rows = included.rows[np.concatenate([block.rows for block in blocks])]
     if stuck := len(included.rows) - len(rows):
         warn_user(
-            f"{stuck} of {len(included.rows)} segments fit the window in one place only, as when "
-            "clipped at both ends. They serve as neighbours, but are left out of τ and the "
-            "reference law."
+            f"{stuck} of {len(included.rows)} segments fit the window in one position only, as "
+            "when clipped at both ends. They serve as neighbours, but are left out of τ and "
+            "the reference law."
         )
     boxes = 1 if setting.within is None else BOXES
     return Table(rows, own[rows], blocks, boxes, pairs, estimated)
@@ -124,7 +124,8 @@ def _lattice_blocks(
     area = positions.allowed.window.area
     mirror = rng.choice([-1, 1], len(x))[included.rows]
     for lattices in positions.lattices(points, mirror):
-        rows = owners = lattices.rows
+        rows = lattices.rows
+        owners = rows  # for each lattice, its segment
         cell = lattices.cell
         lay_out = None
         if setting.within is not None:
@@ -148,7 +149,8 @@ def _lattice_blocks(
             distance[:] = covariate(setting.d, setting.window, copies) - own[original, B]
             distance[np.abs(distance) < 1e-12 * np.abs(own[original, B])] = 0  # only rounding
         itself = counts.cumsum() - counts
-        energy[itself] = distance[itself] = 0
+        energy[itself] = 0
+        distance[itself] = 0
         table = IntegrationPoints(counts, log_area, energy, distance, lattices.even)
         yield Block(rows, table, lay_out)
 

@@ -155,10 +155,11 @@ class ConditionalFit:
         anew in a box round its own. The fit's cautions come as a warning.
         """
         rng = generator(rng)
-        view = self.view if self.within is None else None
-        cautions.pass_on(self._cautions)
-        if view is not None:
+        if self.within is None:
+            view = self.view  # this raises an error if there is no model, before any warning
+            cautions.pass_on(self._cautions)
             return view(rng)
+        cautions.pass_on(self._cautions)
         included = choose(self.pattern, self.setting)
         return Shuffle(included, boxed(included, rng), self.a, self.b)(rng)
 

@@ -49,7 +49,8 @@ class Sandwich:
             i, j = self.pairs.rows[some].T
             phi = self.pairs.phi[some]
             if self.effects is None:
-                on_i = on_j = per_score[:, [A]] * phi
+                on_i = per_score[:, [A]] * phi
+                on_j = on_i
             else:
                 of_j, of_i = self.effects[:, some]
                 on_i = per_score @ of_j[:, :2].T + terms[:, i] * of_j[:, 2]

@@ -25,7 +25,8 @@ class Nonparametric:
     """An atom at each datum, with a mass in proportion to 1/Z."""
 
     def __init__(self, data: Array, mass: Array):
-        self.data = self.atoms = data
+        self.data = data
+        self.atoms = data
         self.mass = mass
 
     def improve(self, z: Array) -> float:

@@ -118,7 +118,7 @@ def test_a_segment_that_barely_fits_gets_the_area_of_its_room(gap):
 
 def test_a_segment_with_no_room_is_set_aside_with_a_warning():
     x = MILD.replace(contained=True).sample(0) + sg.Segments([[0, 0.2, 1, 0.6]])
-    with pytest.warns(UserWarning, match="1 of .* one place only"):
+    with pytest.warns(UserWarning, match="1 of .* one position only"):
         f = sg.fit(x, SQUARE, "a", contained=True, rng=0)
     assert f.weights[-1] == 0 and np.isfinite(f.interval("tau")).all()
 
