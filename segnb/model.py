@@ -189,6 +189,7 @@ class SegmentProcess(HasLaws):
         """Run the chain of `sample`, and tabulate `statistics` after ``every`` proposals."""
         import pandas as pd
 
+        only_inside = steps is None  # as in `sample`
         steps = self.default_steps if steps is None else whole("steps", steps)
         check_size(self._target.free_count, steps)
         if steps > MOST_ROWS * whole("every", every):
@@ -201,7 +202,7 @@ class SegmentProcess(HasLaws):
         x = self._start(start)
         rows = [self.statistics(x)]
         for length in progress(np.diff(stops), len(stops) - 1, "trace"):
-            x = mcmc.sample(self._target, x, int(length), moves, rng, only_inside=False)
+            x = mcmc.sample(self._target, x, int(length), moves, rng, only_inside)
             rows.append(self.statistics(x))
         return pd.DataFrame(rows, index=pd.Index(stops, name="step"))
 

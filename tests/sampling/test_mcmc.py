@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import shapely
 from cases import DISC, GENERAL, JAGGED, MILD, SQUARE, STRAUSS, STRONG, draws, soft_core
 from scipy import stats
 from scipy.special import factorial
@@ -111,6 +112,14 @@ def test_a_trace_starts_at_the_start_and_settles():
     assert tuple(trace.iloc[0]) == MILD.statistics(crowded)
     assert abs(trace["n"].iloc[-1] - 367.9) < 4 * 13.7
     assert MILD.sample(0, steps=0, start=crowded) == crowded
+
+
+def test_a_trace_of_the_default_length_settles_in_a_thin_window():
+    """Most of each tile lies outside this strip. Without interaction, the count is Poisson."""
+    strip = sg.Polygon(shapely.LineString([(0, 0), (1, 1)]).buffer(0.001, cap_style="flat"))
+    model = sg.SegmentProcess(strip, tau=2500 / strip.area, lengths=1e-4)
+    trace = model.trace(0, every=model.default_steps)
+    assert abs(trace["n"].iloc[-1] - 2500) < 4 * np.sqrt(2500)
 
 
 @pytest.mark.parametrize("potential", [sg.Crossing(), sg.Strauss(0.5)], ids=["crossing", "Strauss"])
