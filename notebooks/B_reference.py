@@ -347,7 +347,7 @@ sg.check_that(on_cluster == on_one_core, "a cluster gives the same patterns")
 # | FracPaQ | A `.txt` file has one polyline per row, as x y pairs. Short rows may be filled up with empty cells. |
 # | FilamentSensor | The file has a `%filaments` section. The result is in the coordinates of the image, where y grows downward. |
 # | GMT | Each row has one vertex. Each trace begins with a row that starts with `>`. Any file with the suffix `.gmt` is also read. |
-# | geographic information systems (GIS) | With the optional dependency `gis`, any local file that the library GDAL reads: GeoJSON, GeoPackage, a shapefile, FlatGeobuf, MapInfo, KML, a `.gdb` folder, and others. The common formats may be inside a `.zip`. A file that only refers to other data, such as a `.vrt` file, is refused. The parts of a multi-line are joined where they meet end to end, with a warning. |
+# | geographic information systems (GIS) | With the optional dependency `gis`, any local file that the library GDAL reads: GeoJSON, GeoPackage, a shapefile, FlatGeobuf, MapInfo, KML, a `.gdb` folder, and others. The common formats may be inside a `.zip`. A file that only refers to other data, such as a `.vrt` file, is refused. Reading a file makes no request to the internet, so a coordinate system that is given as a link is ignored, with a warning. The parts of a multi-line are joined where they meet end to end, with a warning. |
 # | DXF | With `gis`, lines and polylines are read, and `layer=` chooses a layer. Save an SVG drawing as DXF first. |
 #
 # A table may be a CSV, TSV or xlsx file, in UTF-8, UTF-16 or an older encoding. It may have decimal
