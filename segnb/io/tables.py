@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 Rows = Callable[[], Iterator[Row]]
 _PADDING = {"nan", "na"}  # MATLAB and R fill short rows with these
+_WKT_NAME = re.compile(r"\w*(wkt|geom|geometry|shape)", re.IGNORECASE)
 _COLUMNS = "If four columns hold the ends, pass their positions from 0, as in columns=[0, 1, 2, 3]"
 _VERTICES = (
     "If a row is a vertex, and blank lines part the traces, write > on each blank line. If a "
@@ -280,8 +281,13 @@ def _has_row_names(table: Table, header: Row, sample: list[Row]) -> bool:
 def _wkt_header(head: list[Row], first: int) -> int:
     """The first row as wide as the data, since a later one may be data that is broken.
 
-    A spreadsheet pads a title to that width too. So a lone cell gives way to a row of names.
+    A spreadsheet pads a title to that width too. So a lone cell gives way to a row of names. In a
+    table of one column every row is a lone cell, and only its usual name shows the header.
     """
+    if len(head[first].cells) == 1:
+        for k in range(first):
+            if _WKT_NAME.fullmatch(str(head[k].cells[0])):
+                return k
     wide = [k for k in range(first) if head[k].width >= head[first].width]
     filled = [k for k in wide if len(head[k].cells) > 1]
     if filled and not any(map(is_number, head[filled[0]].cells)):

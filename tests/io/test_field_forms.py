@@ -286,6 +286,7 @@ def test_hough_transforms():
         ('<?xml version="1.0"?>\n<svg width="4"></svg>', "SVG.*DXF"),
         ('WKT\n"LINESTRING (0 0, 1 1)"\n"LINESTRING (0 0, 1"\n', "Line 3 is not valid WKT"),
         ('WKT,id\noops,1\n"LINESTRING (0 0, 1 1)",2\n', "Line 2 is not valid WKT"),
+        ('Survey\nWKT\noops\n"LINESTRING (0 0, 1 1)"\n', "Line 3 is not valid WKT"),
         ('WKT,\noops,1\n"LINESTRING (0 0, 1 1)",2\n', "Line 2 is not valid WKT"),
         ('WKT\n"LINESTRING (0 0, 1 1)"\n"LINESTRING (0 0, 2 1)&nbsp;"\n', "Line 3 is not valid"),
         ('WKT\n"LINESTRING (0 0, 2 1);LINESTRING (0 0, 1 1)"\n', "Line 2 is not valid WKT"),
@@ -295,3 +296,10 @@ def test_hough_transforms():
 def test_refusals(read, text, message):
     with pytest.raises(ValueError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize("name", ["wkt", "the_geom", "Geometry"])
+@pytest.mark.parametrize("title", ['Field day 3\n""\n', "# Exported: 2015-01-24\n", "sep=,\n"])
+def test_a_lone_column_of_wkt_under_a_title(read, title, name):
+    x = read(f'{title}{name}\n"LINESTRING (0 0, 3 4)"\n"LINESTRING (1 0, 2 0)"\n')
+    assert x.endpoints.tolist() == [[0, 0, 3, 4], [1, 0, 2, 0]]
