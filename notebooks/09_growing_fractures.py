@@ -699,9 +699,9 @@ sg.check_that(np.abs(bias[[1, 3]]) < 0.04, "with the right option, p is right")
 # %% [markdown]
 # With too small a `snap`, or without `shortest`, the estimate of $p$ is too low. With the right
 # option, $p$ and the median are close to the truth. The estimate of $\beta$ is less accurate: with
-# `snap="auto"`, it is still about 30% too high on these maps. The page on [limits and
-# coverage](book/coverage.md) has a larger study of another model, which includes the confidence
-# intervals.
+# `snap="auto"`, it is about 30% too high on these 12 maps. Much of that is chance, but a smaller
+# bias remains in larger studies. The page on [limits and coverage](book/coverage.md) gives their
+# results, which include the coverage of the confidence intervals.
 #
 # ## 9.6 When the assumptions fail
 #

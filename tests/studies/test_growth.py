@@ -43,6 +43,24 @@ def test_drawn_maps_give_the_right_law(case):
 
 
 @pytest.mark.slow
+def test_the_drawn_maps_of_section_9_5():
+    """The chapter has time for only 12 of these maps. The bounds are those of the test above."""
+    model = GROWTH["lognormal"].replace(directions=None)
+    truth = [model.stop, model.branch, model.lengths.median()]
+
+    def one(rng):
+        ends = model.sample(rng).endpoints
+        drawn = sg.Segments(ends + rng.normal(0, 0.0007, ends.shape))
+        fit = sg.fit_growth(read(drawn, model.window, snap="auto"))
+        return fit.stop, fit.branch, fit.lengths.median()
+
+    estimates = np.array(sg.replicate(one, 200, rng=6))
+    print("mean:", estimates.mean(axis=0), "sd:", estimates.std(axis=0, ddof=1))
+    stop, branch, median = estimates.mean(axis=0) / truth
+    assert abs(stop - 1) * model.stop < 0.04 and abs(branch - 1) < 0.2 and abs(median - 1) < 0.07
+
+
+@pytest.mark.slow
 def test_a_narrow_strip_gives_the_right_median():
     model = GROWTH["lognormal"].replace(window=sg.Rectangle(0, 0, 15, 0.04))
 
