@@ -70,10 +70,13 @@ def estimate(network: Network, shortest: float = 0.0, with_angles: bool = False)
         )
     if not np.any(free + joined == 2) or not free.any():
         raise _no_free_ending(network)
-    ambiguous = (free == 1) & (joined == 1)
+    ambiguous = np.flatnonzero((free == 1) & (joined == 1))
+    joined_and_cut = np.flatnonzero((free == 0) & (joined == 1))
+    free_and_cut = np.flatnonzero((free == 1) & (joined == 0))
     classes = _Classes(network.lengths, free > 0, shortest)
     mean_sine = _mean_sine(network)
-    sine = np.maximum(network.ends.sines.max(axis=1) if with_angles else mean_sine, 1e-9)
+    sine = network.ends.sines[ambiguous].max(axis=1) if with_angles else mean_sine
+    sine = np.maximum(sine, 1e-9)
     laid = (np.arange(32) + 0.5) / 32 * network.p21  # ℓ, from the first trace to the last
 
     # If hardly any trace has two Y ends, the Y nodes may be all branches or all stops, and the EM
@@ -85,17 +88,23 @@ def estimate(network: Network, shortest: float = 0.0, with_angles: bool = False)
     stopped_share = np.clip(missing / n_y, 0.1, 0.9) if informative else 0.5
     q = (1 - stopped_share) / 2  # the share of the traces that are branches
     s = stopped_share / 2  # the share that were stopped
-    began_at_y = np.full(len(network), 1 - stopped_share)
+    began_at_y = np.full(len(ambiguous), 1 - stopped_share)
     branch = 0.0
+
+    # For each trace, the probabilities that it began at a Y end, that it began at an I end, and
+    # that it ended freely. They are known if its two ends are of the same kind.
+    on_trace = np.where(joined == 2, 1.0, 0.0)
+    in_open = np.where(free == 2, 1.0, 0.0)
+    ended = np.where(free == 2, 1.0, 0.0)
     for _ in range(2000):
-        # The E step: the probabilities that a trace began at a Y end, and at an I end. If one end
-        # is cut, the other is a start or an ending in proportion to how many there are of each.
-        on_trace = np.select([ambiguous, joined == 2, joined == 1], [began_at_y, 1, q / (q + s)])
-        in_open = np.select(
-            [ambiguous, free == 2, free == 1], [1 - began_at_y, 1, (1 - q) / (2 - q - s)]
-        )
+        # The E step. If one end is cut, the other is a start or an ending in proportion to how
+        # many there are of each.
+        on_trace[ambiguous] = began_at_y
+        in_open[ambiguous] = 1 - began_at_y
+        ended[ambiguous] = began_at_y
+        on_trace[joined_and_cut] = q / (q + s)
+        in_open[free_and_cut] = (1 - q) / (2 - q - s)
         began = on_trace + in_open
-        ended = np.select([ambiguous, free == 2], [began_at_y, 1])
 
         # The M step: equations (9.2), (9.3) and (9.5)
         branches = on_trace.sum()
@@ -111,7 +120,7 @@ def estimate(network: Network, shortest: float = 0.0, with_angles: bool = False)
         w = 1 / mean_growth(law, stop * mean_sine * laid) / (1 + branch * laid)
         branch = q / (1 - q) * w.sum() / (w @ laid)
 
-        odds = branch * law.rates[classes.of_trace]  # the numerator of (9.4)
+        odds = branch * law.rates[classes.of_trace[ambiguous]]  # the numerator of (9.4)
         began_at_y = odds / np.maximum(odds + stop * sine, 1e-300)
         if np.abs(before - [q, s]).max() < 1e-5:
             break

@@ -153,8 +153,8 @@ def _grown_torus(cells: Array, plans: Plans, branch: float) -> Torus:
 
 def _shifted(ends: Array, axis: int, reach: Array, period: float, side: float) -> Array:
     """The images of the traces along one axis, whose ``reach`` there overlaps [0, side]."""
-    least = np.ceil(-reach.max(axis=1) / period)
-    most = np.floor((side - reach.min(axis=1)) / period)
+    least = np.ceil(-np.maximum(*reach.T) / period)
+    most = np.floor((side - np.minimum(*reach.T)) / period)
     counts = (most - least + 1).astype(int)
     rows = np.repeat(np.arange(len(ends)), counts)
     first_rows = counts.cumsum() - counts
