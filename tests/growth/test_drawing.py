@@ -145,3 +145,14 @@ def test_a_statistic_that_only_the_simulations_have_fails():
 def test_bad_input(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_a_small_map_of_branches_has_a_caution_if_branch_is_far_too_high():
+    """Hardly any of these traces begins in the open, so nothing limits the estimate from above."""
+    model = sg.GrowthProcess(SQUARE, tau=40, stop=0, branch=5, lengths=0.3)
+    networks = [read(model.sample(seed), model.window) for seed in range(10)]
+    fits = [sg.fit_growth(net, 0, simulations=20) for net in networks if len(net) > 20]
+    too_high = [fit for fit in fits if fit.branch > 20 * model.branch]
+    assert too_high
+    for fit in too_high:
+        assert "branch may be far too high" in said(fit)
