@@ -165,7 +165,7 @@ def test_cautions_name_their_cures():
         ({"clipped": -1}, "negative"),
         ({"clipped": "yes"}, "finite number"),
         ({"clipped": 0.49}, "No segment lies far enough"),
-        ({"clipped": True, "contained": True}, "not contained"),
+        ({"clipped": True, "contained": True}, "leave out contained"),
         ({"within": 0}, "positive"),
         ({"within": True}, "side of a box"),
         ({"within": 1e-12}, "too small"),
