@@ -1,4 +1,5 @@
-PYTHON ?= python3
+# Once .venv exists, it is updated with its own Python.
+PYTHON ?= $(firstword $(wildcard .venv/bin/python) python3)
 
 # An active conda environment is used if it is ours. Any other, such as base, is left alone.
 ifneq ($(CONDA_PREFIX),)
@@ -9,10 +10,15 @@ ifneq ($(CONDA_PREFIX),)
   endif
 endif
 BIN ?= .venv/bin
-INSTALLED := $(if $(filter-out .venv/bin,$(BIN)),,.venv/.installed)
+ifeq ($(BIN),.venv/bin)
+  INSTALLED := .venv/.installed
+endif
 RUN = "$(BIN)/python" notebooks/book/run.py
 
 .PHONY: all book handouts install test test-slow test-oldest lab refresh bench test-browser help
+
+# A conda environment may hold the segnb of another clone. Other targets have run.py for this.
+lab bench: export PYTHONPATH := $(CURDIR)$(if $(PYTHONPATH),:$(PYTHONPATH))
 
 all: $(INSTALLED) ## rerun the notebooks whose inputs changed, and build the HTML book
 	$(RUN) build
@@ -34,7 +40,7 @@ test-slow: $(INSTALLED) ## the studies that the chapters leave out, and a run of
 
 test-oldest: $(INSTALLED) ## pytest, at the oldest versions that pyproject.toml allows
 	"$(BIN)/python" -m pip install -q uv
-	"$(BIN)/python" -m uv venv -q --clear --python "$(PYTHON)" build/oldest
+	"$(BIN)/python" -m uv venv -q --clear --python 3.11 build/oldest
 	"$(BIN)/python" -m uv pip install -q --python build/oldest --resolution lowest-direct \
 		-e ".[gis,dask,notebooks,book,test]"
 	LOKY_MAX_CPU_COUNT=1 OPENBLAS_NUM_THREADS=1 build/oldest/bin/python -m pytest -q -n 2
