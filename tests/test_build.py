@@ -293,9 +293,24 @@ def test_make_uses_an_active_conda_environment_if_it_is_ours(tmp_path, ours):
     assert ("install.py" in commands) == ("make uses .venv" in commands) == (not ours)
 
 
+def installer(project):
+    (project / "notebooks/book").mkdir(parents=True)
+    script = shutil.copy(ROOT / "notebooks/book/install.py", project / "notebooks/book")
+    return runpy.run_path(script)["main"]
+
+
+def test_two_pythons_are_not_mixed_in_one_venv(tmp_path):
+    (tmp_path / ".venv").mkdir()
+    (tmp_path / ".venv/pyvenv.cfg").write_text("home = somewhere\nversion = 3.10.4\n")
+    with pytest.raises(SystemExit, match="made with Python 3.10.*delete .venv"):
+        installer(tmp_path)()
+    assert [path.name for path in (tmp_path / ".venv").iterdir()] == ["pyvenv.cfg"]
+
+
 @pytest.mark.parametrize(("minor", "pinned"), [(11, True), (14, True), (15, False)])
-def test_a_python_beyond_the_pins_gets_the_ranges(monkeypatch, capsys, minor, pinned):
-    main, calls = runpy.run_path(ROOT / "notebooks/book/install.py")["main"], []
+def test_a_python_beyond_the_pins_gets_the_ranges(tmp_path, monkeypatch, capsys, minor, pinned):
+    main = installer(tmp_path)
+    calls = []
     monkeypatch.setattr("venv.create", lambda *_, **__: None)
     monkeypatch.setattr("subprocess.call", lambda command, cwd: calls.append(command) or 1)
     monkeypatch.setattr("sys.version_info", (3, minor, 0))
@@ -309,6 +324,15 @@ def handouts(tmp_path):
     shutil.copytree(ROOT / "notebooks", tmp_path / "notebooks")
     assert run(tmp_path, "handouts")[0] == 0
     return [tmp_path / f"build/handouts/{name}.ipynb" for name in NAMES]
+
+
+def test_the_handout_of_an_edited_chapter_says_why_it_has_no_figures(project):
+    with (project / "notebooks/01_one.py").open("a") as script:
+        script.write("\n# %%\nprint('more')\n")
+    code, log = run(project, "handouts")
+    assert code == 0
+    assert re.findall(r"(\w+) was edited or run by hand", log) == ["01_one"]
+    assert not printed(project / "build/handouts/01_one.ipynb")
 
 
 def test_handouts_keep_the_exercises_and_need_nothing_from_the_solutions(tmp_path):

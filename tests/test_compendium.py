@@ -24,7 +24,7 @@ def canonical(requirement):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_script_and_notebook_have_the_same_contents(name):
-    assert pairs.agree(name) and outputs.belong(notebook(name)), "run make refresh"
+    assert pairs.agree(name) and outputs.match_code(notebook(name)), "run make refresh"
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -49,7 +49,7 @@ def test_the_zip_holds_the_project():
     if not listed.stdout:
         pytest.skip("not a git clone")
     zipped = downloads.project_files({name: notebook(name) for name in NAMES})
-    tracked = {ROOT / line for line in listed.stdout.splitlines()} - set(pairs.scratch())
+    tracked = {ROOT / line for line in listed.stdout.splitlines()} - set(pairs.unlisted_notebooks())
     assert {path for path in tracked if path.exists()} <= set(zipped)
 
 

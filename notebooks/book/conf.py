@@ -31,7 +31,7 @@ toc_object_entries = False
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 autodoc_preserve_defaults = True
-# These serve the package, and may change.
+# The reference leaves out these members of any class. Only the package itself uses them.
 INTERNAL = [
     "boxes",
     "cautions",

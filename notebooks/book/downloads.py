@@ -13,8 +13,8 @@ from urllib.parse import quote
 import pages
 import pairs
 from nbformat import NotebookNode
+from pairs import ROOT
 
-ROOT = pairs.NOTEBOOKS.parent
 DATA = pairs.NOTEBOOKS / "data"
 FOLDER = ROOT / "build" / "html" / "downloads"
 PROJECT = [

@@ -11,7 +11,7 @@ import pairs
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
-FOLDER = pairs.NOTEBOOKS.parent / "build" / "handouts"
+FOLDER = pairs.ROOT / "build" / "handouts"
 RECORD = FOLDER / ".made.json"  # a digest of each file as we wrote it
 
 
@@ -31,10 +31,6 @@ def is_solution(cell: NotebookNode) -> bool:
 
 def handout(notebook: NotebookNode) -> NotebookNode:
     """The notebook with its figures, and with cells for answers in place of its solutions."""
-    if not outputs.belong(notebook):  # they may not be what the code gives
-        for cell in outputs.code_cells(notebook):
-            cell.outputs = []
-            cell.execution_count = None
     cells = []
     answer = []  # it follows the exercise, and any figure that belongs to the exercise
     for cell in notebook.cells:
@@ -61,23 +57,40 @@ def files_beside(notebook: NotebookNode) -> list[Path]:
     return data + pages.local_images(notebook)
 
 
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def was_worked_in(path: Path, content: bytes, last_digest: str | None) -> bool:
+    """Whether the file differs both from the new content and from what we last wrote."""
+    if not path.exists():
+        return False
+    return digest(path.read_bytes()) not in (digest(content), last_digest)
+
+
 def write_all() -> None:
     """Write each file, unless someone has changed the one that is there."""
     contents = {}
     for name in pairs.names():
-        notebook = handout(pairs.load(name))
+        chapter = pairs.load(name)
+        if not outputs.match_code(chapter):
+            outputs.clear(chapter)
+            print(
+                f"{name} was edited or run by hand, so its handout has no figures. "
+                "To get them, run make refresh first."
+            )
+        notebook = handout(chapter)
         contents[f"{name}.ipynb"] = pairs.as_bytes(notebook)
         for path in files_beside(notebook):
             contents[path.relative_to(pairs.NOTEBOOKS).as_posix()] = path.read_bytes()
-    made = json.loads(RECORD.read_bytes()) if RECORD.exists() else {}
+    digests = json.loads(RECORD.read_bytes()) if RECORD.exists() else {}
     for name, content in contents.items():
-        there = (FOLDER / name).read_bytes() if (FOLDER / name).exists() else content
-        if there == content or hashlib.sha256(there).hexdigest() == made.get(name):
-            pairs.write(FOLDER / name, content)
-            made[name] = hashlib.sha256(content).hexdigest()
-        else:
+        if was_worked_in(FOLDER / name, content, digests.get(name)):
             print(
                 f"{name} has been worked in, and is kept. Rename it to get a new one."
             )
-    pairs.write(RECORD, json.dumps(made, indent=1).encode())
+        else:
+            pairs.write(FOLDER / name, content)
+            digests[name] = digest(content)
+    pairs.write(RECORD, json.dumps(digests, indent=1).encode())
     print("The handouts are in build/handouts")

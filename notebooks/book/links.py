@@ -11,8 +11,8 @@ PROTECTED = (
     r"(?m)(`[^`]*`|\$\$[^$]+\$\$|\$[^$]+\$|!?\[[^\]]*\]\([^)]*\)|^#.*$"
     r"|<summary>.*?</summary>|<[^>\n]+>)"
 )
-NAME = r"[A-Z][^\W\d]+(?:[-–][A-Z][^\W\d]+)?"
-CITATION = rf"({NAME})(?:\s+et\s+al\.|(?:,\s+{NAME})?\s+and\s+{NAME})?(?:,\s+|\s+\()((?:19|20)\d\d)"
+SURNAME = r"[A-Z][^\W\d]+(?:[-–][A-Z][^\W\d]+)?"
+CITATION = rf"({SURNAME})(?:\s+et\s+al\.|(?:,\s+{SURNAME})?\s+and\s+{SURNAME})?(?:,\s+|\s+\()((?:19|20)\d\d)"
 CHAPTER = r"(?:\d+|[A-Z])\b"
 NUMBER = r"(?:\d+|[A-Z])\.\d+"  # of a section, an equation, a figure or an exercise
 JOINT = r"(?:,|\s+and|\s+to)\s+"
@@ -54,7 +54,7 @@ class Links:
         bibliography = book.partition("## Bibliography")[2]
         self._entries = re.findall(r"(?m)^- ([^(]+)\((\d{4})\)", bibliography)
         listed = (pairs.NOTEBOOKS / "book/names.rst").read_text("utf-8")
-        self._names = re.findall(r"(?m)^   ([\w.]+)$", listed)
+        self._api_names = re.findall(r"(?m)^   ([\w.]+)$", listed)
 
     def _to_chapter(self, text: str, number: str) -> str:
         if number not in self._pages:
@@ -82,24 +82,25 @@ class Links:
     def _equation(self, found: re.Match[str]) -> str:
         return self._to_anchor(found[0], "equation", found[1])
 
-    def _source(self, found: re.Match[str]) -> str:
-        names = re.findall(NAME, found[0])
+    def _citation(self, found: re.Match[str]) -> str:
+        surnames = re.findall(SURNAME, found[0])
         for authors, year in self._entries:
-            first = re.search(NAME, authors)
-            if year == found[2] and first and first[0] in names:
-                return f"{found[0][:-4]}[{year}](#{anchor('source', first[0], year)})"
+            first = re.search(SURNAME, authors)
+            if year == found[2] and first and first[0] in surnames:
+                target = anchor("source", first[0], year)
+                return f"{found[0].removesuffix(year)}[{year}](#{target})"
         return found[0]
 
-    def _name(self, code: str) -> str:
+    def _api_name(self, code: str) -> str:
         name = code.strip("`").removeprefix("sg.")
-        known = name in self._names and (code.startswith("`sg.") or "_" in name)
+        known = name in self._api_names and (code.startswith("`sg.") or "_" in name)
         return f"{{py:obj}}`{code[1:-1]} <segnb.{name}>`" if known else code
 
     def _in_prose(self, text: str) -> str:
         text = re.sub(rf"\(({NUMBER})\)", self._equation, text)
         text = re.sub(CHAPTERS, self._chapters, text)
         text = re.sub(NUMBERED, self._numbered, text)
-        text = re.sub(CITATION, self._source, text)
+        text = re.sub(CITATION, self._citation, text)
         return link_addresses(text)
 
     def add(self, text: str) -> str:
@@ -110,7 +111,7 @@ class Links:
             if index % 2 == 0:
                 linked.append(self._in_prose(part))
             elif part.startswith("`"):
-                linked.append(self._name(part))
+                linked.append(self._api_name(part))
             else:
                 linked.append(for_the_site(part))
         return "".join(linked) + title + link_addresses(label_entries(bibliography))
@@ -131,7 +132,7 @@ def for_the_site(link: str) -> str:
 
 def label_entries(bibliography: str) -> str:
     """Give each entry an anchor, made from its first author and its year."""
-    entry = rf"(?m)^- ([^(]*?({NAME})[^(]*\((\d{{4}})\))"
+    entry = rf"(?m)^- ([^(]*?({SURNAME})[^(]*\((\d{{4}})\))"
     return re.sub(
         entry, lambda m: f"- [{m[1]}]{{#{anchor('source', m[2], m[3])}}}", bibliography
     )

@@ -16,9 +16,9 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 from nbformat.v4 import new_output
+from pairs import ROOT
 from PIL import Image
 
-ROOT = pairs.NOTEBOOKS.parent
 CACHE = ROOT / "build" / "executed"
 INPUTS = [
     "segnb/**/*.py",
@@ -29,7 +29,8 @@ INPUTS = [
 ]
 COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 WIDGET = "application/vnd.jupyter.widget-view+json"
-STILL = """(lambda draw, **sliders: draw(
+# This takes the place of "interact(". It calls the function once, with the sliders' first values.
+DRAW_ONCE = """(lambda draw, **sliders: draw(
     **{name: s.value for name, s in sliders.items() if hasattr(s, "value")}
 ))("""
 
@@ -51,19 +52,19 @@ def seal(notebook: NotebookNode) -> str:
     )
 
 
-def belong(notebook: NotebookNode) -> bool:
+def match_code(notebook: NotebookNode) -> bool:
     """False once the code was edited, or a cell was run or cleared by hand."""
     return notebook.metadata.get("segnb", {}).get("outputs") == seal(notebook)
 
 
-def inputs(notebook: NotebookNode) -> str:
+def inputs_digest(notebook: NotebookNode) -> str:
     """A digest of all that a notebook's outputs depend on."""
-    digest = hashlib.sha256(f"{code(notebook)} {sys.prefix} {sys.version}".encode())
+    hasher = hashlib.sha256(f"{code(notebook)} {sys.prefix} {sys.version}".encode())
     for path in sorted(path for pattern in INPUTS for path in ROOT.glob(pattern)):
         if path.is_file():
-            digest.update(f"{path.relative_to(ROOT)} {path.stat().st_size}".encode())
-            digest.update(path.read_bytes())
-    return digest.hexdigest()
+            hasher.update(f"{path.relative_to(ROOT)} {path.stat().st_size}".encode())
+            hasher.update(path.read_bytes())
+    return hasher.hexdigest()
 
 
 def shrink_figure(output: NotebookNode) -> None:
@@ -95,21 +96,26 @@ def how_to_restore(name: str) -> str:
     )
 
 
-def ready_to_run(notebook: NotebookNode) -> NotebookNode:
-    """A copy without outputs, in which a slider draws one figure at its starting value."""
-    notebook = copy.deepcopy(notebook)
+def clear(notebook: NotebookNode) -> None:
     for cell in code_cells(notebook):
         cell.outputs = []
         cell.execution_count = None
+
+
+def ready_to_run(notebook: NotebookNode) -> NotebookNode:
+    """A copy without outputs, in which a slider draws one figure at its starting value."""
+    notebook = copy.deepcopy(notebook)
+    clear(notebook)
+    for cell in code_cells(notebook):
         skipped = "skip-execution" in cell.metadata.get("tags", [])
         if skipped and "interact(" in cell.source:
-            cell.source = cell.source.replace("interact(", STILL)
-            cell.metadata = {}
+            cell.source = cell.source.replace("interact(", DRAW_ONCE)
+            cell.metadata = {}  # without its tag, the cell is no longer skipped
     return notebook
 
 
 def execute(notebook: NotebookNode, keep_going: bool) -> None:
-    """Run the cells. Whatever goes wrong ends up as an error among the outputs."""
+    """Run the cells. A failure, a timeout or a dead kernel becomes an error among the outputs."""
     started = []
     client = NotebookClient(
         notebook,
@@ -134,23 +140,23 @@ def execute(notebook: NotebookNode, keep_going: bool) -> None:
 
 def run(name: str, notebook: NotebookNode, keep_going: bool) -> list[dict]:
     """Each code cell's count and outputs. A run without errors is also cached."""
-    digest = inputs(notebook)
+    cache_key = inputs_digest(notebook)
     start = time.monotonic()
     (CACHE / f"{name}.json").unlink(missing_ok=True)
     say(f"{name}: running")
-    running = ready_to_run(notebook)
-    execute(running, keep_going)
+    executed = ready_to_run(notebook)
+    execute(executed, keep_going)
     results = []
-    for cell in code_cells(running):
+    for cell in code_cells(executed):
         shown = [out for out in cell.outputs if WIDGET not in out.get("data", {})]
         for output in shown:
             shrink_figure(output)
         results.append({"execution_count": cell.execution_count, "outputs": shown})
-    for _, error in errors(running):
+    for _, error in errors(executed):
         report = "\n".join(error.traceback) or error.evalue
         say(f"{name}: FAILED\n{COLOUR_CODE.sub('', report)}")
-    if not errors(running):
-        pairs.write(CACHE / f"{name}.json", json.dumps({digest: results}).encode())
+    if not errors(executed):
+        pairs.write(CACHE / f"{name}.json", json.dumps({cache_key: results}).encode())
         say(f"{name}: done in {time.monotonic() - start:.0f} s")
     return results
 
@@ -164,7 +170,7 @@ def cached(name: str, notebook: NotebookNode) -> list[dict] | None:
     path = CACHE / f"{name}.json"
     if not path.exists():
         return None
-    return json.loads(path.read_bytes()).get(inputs(notebook))
+    return json.loads(path.read_bytes()).get(inputs_digest(notebook))
 
 
 def renew(
@@ -174,21 +180,21 @@ def renew(
 
     With ``keep_going``, the cells after a failure are run too.
     """
-    running = {}
+    futures = {}
     with ProcessPoolExecutor(2) as pool:
         for name, notebook in notebooks.items():
             results = cached(name, notebook) if reuse else None
             if results is None:
-                running[name] = pool.submit(run, name, notebook, keep_going)
+                futures[name] = pool.submit(run, name, notebook, keep_going)
             else:
                 say(f"{name}: unchanged")
-                fill(notebook, results)
-    for name, future in running.items():
-        fill(notebooks[name], future.result())
+                store_results(notebook, results)
+    for name, future in futures.items():
+        store_results(notebooks[name], future.result())
     return [name for name in notebooks if errors(notebooks[name])]
 
 
-def fill(notebook: NotebookNode, results: list[dict]) -> None:
+def store_results(notebook: NotebookNode, results: list[dict]) -> None:
     for cell, result in zip(code_cells(notebook), results, strict=True):
         cell.update(nbformat.from_dict(result))
     # Keep nothing that differs from run to run, so that a file changes only when its results do.

@@ -14,7 +14,7 @@ from nbformat.v4 import new_markdown_cell, new_output
 
 CAPTION = re.compile(rf"\*\*(Figure {NUMBER})\.\*\*.*?(?=\n\n|\Z)", re.DOTALL)
 DISPLAYED = re.compile(r"(?m)^\$\$[^$]+\$\$$")
-FORMULA = re.compile(r"`[^`]*`|\$\$[^$]+\$\$|(\(?\$[^$]+\$[.,;:?)]*)")
+FORMULA = re.compile(r"`[^`]*`|\$\$[^$]+\$\$|(?P<inline>\(?\$[^$]+\$[.,;:?)]*)")
 IMAGE = re.compile(r"""(!\[[^\]]*\]\(|<img [^>]*?src=["'])([^)"']+?)(?=[)"']| ["'])""")
 
 
@@ -22,8 +22,12 @@ def keep_punctuation(text: str) -> str:
     """A browser would break the line between an inline formula and its comma or bracket."""
 
     def wrap(found: re.Match[str]) -> str:
-        bare = found[1] is None or found[1][0] == found[1][-1] == "$"
-        return found[0] if bare else f'<span class="unbroken">{found[0]}</span>'
+        inline = found["inline"]
+        if inline is None:  # it is code, or a displayed formula
+            return found[0]
+        if inline.startswith("$") and inline.endswith("$"):  # it has no punctuation
+            return inline
+        return f'<span class="unbroken">{inline}</span>'
 
     return FORMULA.sub(wrap, text)
 
@@ -102,7 +106,7 @@ def attach_captions(name: str, notebook: NotebookNode, links: Links) -> None:
 
 def title_fold(cell: NotebookNode) -> None:
     """Folded code is titled by the comment on its first line."""
-    title = cell.source.splitlines()[0][2:]
+    title = cell.source.splitlines()[0].removeprefix("# ")
     if not title.startswith("Code"):
         title = f"Code: {title[:1].lower()}{title[1:]}"
     prompts = {"code_prompt_show": title, "code_prompt_hide": title}
@@ -124,8 +128,8 @@ def number_equation(found: re.Match[str]) -> str:
     if not tag:
         return found[0]
     formula = found[0].replace(tag[0], "")
-    name = anchor("equation", tag[1])
-    return f"```{{container}} numbered\n:name: {name}\n\n{formula}\n\n({tag[1]})\n```"
+    target = anchor("equation", tag[1])
+    return f"```{{container}} numbered\n:name: {target}\n\n{formula}\n\n({tag[1]})\n```"
 
 
 def show_failures(name: str, notebook: NotebookNode) -> None:

@@ -11,7 +11,8 @@ import jupytext
 from jupytext.combine import combine_inputs_with_outputs
 from nbformat import NotebookNode
 
-NOTEBOOKS = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
+NOTEBOOKS = ROOT / "notebooks"
 SPACING = {"lines_to_next_cell", "lines_to_end_of_cell_marker"}
 
 
@@ -23,7 +24,7 @@ def names() -> list[str]:
     return [name for name in listed if not list(NOTEBOOKS.glob(f"book/{name}.*"))]
 
 
-def scratch() -> list[Path]:
+def unlisted_notebooks() -> list[Path]:
     """Any other notebook is the reader's own, and no command touches it."""
     return sorted(
         path for path in NOTEBOOKS.glob("*.ipynb") if path.stem not in names()
@@ -72,10 +73,10 @@ def load(name: str) -> NotebookNode:
     if len(found) == 1:
         return found[0]
     script, stored = found
-    refreshed = stored.metadata.get("segnb", {}).get("cells")
-    if fingerprint(script) in (fingerprint(stored), refreshed):
+    last_fingerprint = stored.metadata.get("segnb", {}).get("cells")
+    if fingerprint(script) in (fingerprint(stored), last_fingerprint):
         return stored
-    if fingerprint(stored) == refreshed:
+    if fingerprint(stored) == last_fingerprint:
         return merge(script, stored)
     raise SystemExit(
         f"{name}.py and {name}.ipynb differ, and both were edited since the last refresh. "

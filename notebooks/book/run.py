@@ -21,8 +21,8 @@ import pages
 import pairs
 from links import Links
 from nbformat import NotebookNode
+from pairs import ROOT
 
-ROOT = pairs.NOTEBOOKS.parent
 SOURCE = ROOT / "build" / "source"
 
 
@@ -32,14 +32,14 @@ def python(*arguments: str | Path, **variables: str) -> None:
         raise SystemExit(code)
 
 
-def stop_at(failed: list[str]) -> None:
+def exit_if_failed(failed: list[str]) -> None:
     if failed:
         advice = "\n".join(outputs.how_to_restore(name) for name in failed)
         raise SystemExit(f"Failed: {', '.join(failed)}\n{advice}")
 
 
 def load_all() -> dict[str, NotebookNode]:
-    for path in pairs.scratch():
+    for path in pairs.unlisted_notebooks():
         print(f"{path.name} is left out: notebooks/book/index.md lists the chapters")
     return {name: pairs.load(name) for name in pairs.names()}
 
@@ -62,10 +62,10 @@ def publish(notebooks: dict[str, NotebookNode]) -> None:
 
 def book() -> None:
     notebooks = load_all()
-    edited = {name: nb for name, nb in notebooks.items() if not outputs.belong(nb)}
-    for name in edited:
+    stale = {name: nb for name, nb in notebooks.items() if not outputs.match_code(nb)}
+    for name in stale:
         print(f"{name} was edited or run by hand, so its stored outputs are not used")
-    failed = outputs.renew(edited, keep_going=True)
+    failed = outputs.renew(stale, keep_going=True)
     publish(notebooks)
     for name in failed:
         print(f"{name} has a cell that fails, and its page shows where.")
@@ -74,18 +74,20 @@ def book() -> None:
 
 def build() -> None:
     notebooks = load_all()
-    stop_at(outputs.renew(notebooks))
+    exit_if_failed(outputs.renew(notebooks))
     publish(notebooks)
 
 
 def chosen(prefixes: tuple[str, ...]) -> list[str]:
+    if not prefixes:
+        return pairs.names()
     starts = tuple(p.zfill(2) if p.isdigit() else p for p in prefixes)
     for prefix, start in zip(prefixes, starts, strict=True):
         if not any(name.startswith(start) for name in pairs.names()):
             raise SystemExit(
                 f"No chapter starts with {prefix}: {', '.join(pairs.names())}"
             )
-    return [name for name in pairs.names() if name.startswith(starts or "")]
+    return [name for name in pairs.names() if name.startswith(starts)]
 
 
 def contents(name: str) -> list[bytes | None]:
@@ -109,7 +111,7 @@ def refresh(*prefixes: str) -> None:
                 pairs.write(script, pairs.as_script(notebook).encode())
             pairs.write(stored, pairs.as_bytes(notebook))
             os.utime(script)  # JupyterLab refuses a pair whose notebook is the newer
-    stop_at(failed)
+    exit_if_failed(failed)
     if edited:
         raise SystemExit("Run make refresh again.")
 
@@ -119,7 +121,8 @@ def compile_loops() -> None:
 
     window = sg.Rectangle(0, 0, 1, 1)
     x = sg.SegmentProcess(window, 200, -0.5, lengths=0.1).sample(rng=0)
-    repr(sg.fit(x.clip(window), window, "a", clipped=True, within=0.2, rng=0))
+    fit = sg.fit(x.clip(window), window, "a", clipped=True, within=0.2, rng=0)
+    repr(fit)  # its cautions need further loops
     sg.as_network(sg.GrowthProcess(window, 200, 0.5, 0.1, 0.1).sample(rng=0), window)
 
 
@@ -131,15 +134,12 @@ def test() -> None:
     python("-m", "mypy")
     if subprocess.call([Path(sysconfig.get_path("scripts"), "lint-imports")], cwd=ROOT):
         raise SystemExit(1)
-    # The tests share two processes, so the notebooks start no workers and the long ones go first.
-    names = sorted(
-        pairs.names(), key=lambda name: not name.startswith(("06", "07", "C"))
-    )
     options = ["-q", "-n", "2", "--dist", "loadscope", "--no-loadscope-reorder"]
     options += ["--nbval", "--nbval-current-env"]
-    places = [*(f"notebooks/{name}.ipynb" for name in names), "segnb", "tests"]
+    notebooks = [f"notebooks/{name}.ipynb" for name in pairs.names()]
+    # The tests share two processes, so the notebooks start no workers of their own.
     one_core = {"LOKY_MAX_CPU_COUNT": "1", "OPENBLAS_NUM_THREADS": "1"}
-    python("-m", "pytest", *options, *places, **one_core)
+    python("-m", "pytest", *options, *notebooks, "segnb", "tests", **one_core)
 
 
 COMMANDS = {
@@ -152,10 +152,14 @@ COMMANDS = {
 }
 
 if __name__ == "__main__":
-    command, *prefixes = sys.argv[1:] or [""]
+    if len(sys.argv) < 2:
+        raise SystemExit(__doc__)
+    command, *prefixes = sys.argv[1:]
     if command not in COMMANDS or (prefixes and command != "refresh"):
         raise SystemExit(__doc__)
-    # A conda environment may hold the segnb of another clone.
+    # A conda environment may hold the segnb of another clone. So this process, and those that it
+    # starts, look in this clone first.
+    sys.path.insert(0, str(ROOT))
     paths = filter(None, [str(ROOT), os.environ.get("PYTHONPATH")])
     os.environ["PYTHONPATH"] = os.pathsep.join(paths)
     COMMANDS[command](*prefixes)

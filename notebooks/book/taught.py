@@ -39,7 +39,7 @@ SECTIONS = {
 
 
 def section_of(qualified_name: str) -> str | None:
-    """The section for a name such as segnb.plots.fit, or None for a method of a class."""
+    """The section that teaches a class or a function, such as segnb.plots.fit."""
     module, _, name = qualified_name.rpartition(".")
     if module == "segnb.plots":
         name = f"plots.{name}"
