@@ -699,9 +699,10 @@ sg.check_that(np.abs(bias[[1, 3]]) < 0.04, "with the right option, p is right")
 # %% [markdown]
 # With too small a `snap`, or without `shortest`, the estimate of $p$ is too low. With the right
 # option, $p$ and the median are close to the truth. The estimate of $\beta$ is less accurate: with
-# `snap="auto"`, it is about 30% too high on these 12 maps. Much of that is chance, but a smaller
-# bias remains in larger studies. The page on [limits and coverage](book/coverage.md) gives their
-# results, which include the coverage of the confidence intervals.
+# `snap="auto"`, its mean over these 12 maps is about 30% too high. Much of this excess is due to
+# chance, but a study of 200 maps shows that a smaller bias remains. The page on [limits and
+# coverage](book/coverage.md) reports that study. It also gives the coverage of the confidence
+# intervals for another model.
 #
 # ## 9.6 When the assumptions fail
 #
