@@ -91,8 +91,8 @@ print(report)
 #
 # - P21 is the length of the traces per unit area. X nodes are crossings, Y nodes are junctions
 #   where one trace ends on another, and I nodes are free ends.
-# - The estimates describe only the fractures whose corrected length exceeds `shortest`, and `tau`
-#   is their number per unit area.
+# - The rows from `tau` down are corrected. They describe only the fractures whose corrected length
+#   exceeds `shortest`, and `tau` is their number per unit area.
 # - `stop` is the probability that a fracture stops when it meets an older one.
 # - `branch` says how often a fracture starts on an older one. If it is 0.5 m, then as many
 #   fractures start on 1 m of an older trace as in 0.5 m² of open rock.

@@ -57,7 +57,11 @@ if path is None:  # the example, with its boundary and the choices of chapter 8
     places = ["data/lineaments.csv", "../data/lineaments.csv", "lineaments.csv"]
     path = next(filter(os.path.exists, places), "lineaments.csv")
     boundary = (-0.335, 0.19, 70.11, 158.233)
-    options = {"clipped": 0.5, "join": False, "snap": 0}  # see section 8.2
+    options = {
+        "clipped": 0.5,  # an end within 0.5 km of the boundary counts as cut
+        "join": False,  # lines that meet end to end stay separate
+        "snap": 0,  # only an end that lies exactly on another line touches it
+    }
     within = False
 
 # %% [markdown]

@@ -1,14 +1,32 @@
 """The reasons to doubt a report on fractures."""
 
+from math import isnan
 from typing import TYPE_CHECKING
 
 from ..checks import Note
 from ..growth.fit import GrowthFit
 from .maps import Map
-from .wording import listed, number
+from .wording import number
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# The rows of GrowthFit.check, in words that need no glossary
+STATISTICS = {
+    "X share": "The share of crossings among the nodes",
+    "Y share": "The share of junctions among the nodes",
+    "I share": "The share of free ends among the nodes",
+    "P21": "The length of the traces per unit area",
+    "median length seen": "The median length of the traces",
+    "junction angle": "The mean angle at a junction, in degrees,",
+    "largest cluster": "The share of the length that is in the largest connected cluster",
+    "isolated traces": "The share of the traces that meet no other",
+    "spacing CV": "The coefficient of variation of the spacing between the traces",
+    "cut ends": "The number of ends on the boundary",
+    "short traces": "The share of very short traces",
+    "main direction": "The share of the length that runs near the most common direction",
+    "host is longer": "The share of the junctions where a trace ends on a longer one",
+}
 
 
 def of_the_map(found: Map) -> list[Note]:
@@ -63,9 +81,15 @@ def of_the_checks(checks: "pd.DataFrame") -> list[Note]:
     is_clear = checks["fails"] & ~is_near
     if not is_clear.any():
         return []
-    names = [f'"{name}"' for name in checks.index[is_clear]]
-    fact = (
+    sentences = [
         "The map clearly differs from simulations of the fitted model, so the intervals may be too "
-        f"narrow. The differences are in {listed(names)}, which section B.8 of the book defines."
-    )
-    return [Note(fact, "checks")]
+        "narrow."
+    ]
+    for name, row in checks[is_clear].iterrows():
+        seen, simulated = (
+            "undefined" if isnan(value) else number(value) for value in row[["map", "simulated"]]
+        )
+        sentences.append(
+            f"{STATISTICS[name]} is {seen} on the map, but {simulated} in the simulations."
+        )
+    return [Note(" ".join(sentences), "checks")]

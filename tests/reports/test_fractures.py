@@ -9,6 +9,7 @@ from drawn_maps import SETS, TAILS, WINDOW, grow_sets, grow_tail
 
 import segnb as sg
 from segnb.growth.statistics import host_share
+from segnb.reports import fracture_doubts
 from segnb.reports.maps import read_map
 from segnb.reports.sets import choose_sets
 
@@ -42,6 +43,16 @@ def test_a_lognormal_law_gets_its_parameters_and_long_fractures_that_came_first_
     assert report.table.loc["lognormal sigma", "value"] == fitted.args[0]
     assert "order" in kinds(report) and report.details["checks"].loc["host is longer", "fails"]
     assert "order" in {caution.kind for caution in report.fit.cautions()}
+
+
+def test_a_clear_failure_of_any_check_is_told_in_words_with_both_values():
+    checks = sg.fit_growth(sg.as_network(TWO_SETS, CORNER)).check(0, 19)
+    checks = checks.assign(map=0.9, simulated=0.5, low=0.4, high=0.6, fails=True)
+    checks.loc["junction angle", "map"] = np.nan
+    checks.loc["P21", "map"] = 0.65  # this is only a narrow failure
+    [doubt] = fracture_doubts.of_the_checks(checks)
+    assert doubt.count("is 0.9 on the map, but 0.5 in the simulations.") == len(checks) - 2
+    assert "junction, in degrees, is undefined on the map" in doubt and "unit area" not in doubt
 
 
 def test_the_share_of_longer_hosts_is_a_direct_count():
