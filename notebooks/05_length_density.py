@@ -589,18 +589,17 @@ plots.interact(
 # An estimator is **consistent** if it converges to the true value as the amount of data grows.
 # **With our choice in step (ii), the estimator is not consistent.** It has two main biases.
 # Averaging the observed law over wide rings makes $\hat b$ too high, which is what we saw in
-# section 5.4. Narrow rings remove that bias, but then $\hat b$ tends to a value near 2 instead of
-# 3.
+# section 5.4. Narrow rings remove that bias, and reveal a second one: $\hat b$ then tends to a
+# value near 2, although the truth is 3.
 #
-# ### The cause
+# ### The cause of the second bias
 #
-# In step (ii) we assumed that the integral of $f_1$ equals 1. But (5.3) holds only for contained
-# segments. At the point $y_j$, a segment with $\varphi = 0$ is contained only if
-# $r \le \sqrt{1 - 4w_j^2}$. For longer segments, the observed density is zero but $f_1$ is not. So
-# (5.3) holds only up to this length, which is shorter than $l_j$. With the exact observed density
-# at $y_j$, the denominator of (5.6) needs no change, because that density is zero beyond this
-# length. But the numerator should not be
-# 1. It should be
+# In step (ii) we integrated (5.3) over the lengths up to $l_j$, and took the result to be 1. But
+# (5.3) holds only for contained segments. At the point $y_j$, a segment with $\varphi = 0$ is
+# contained only if $r \le \sqrt{1 - 4w_j^2}$. For longer segments, the observed density is zero but
+# $f_1$ is not. So (5.3) holds only up to this length, which is shorter than $l_j$. With the exact
+# observed density at $y_j$, the denominator of (5.6) needs no change, because that density is zero
+# beyond this length. But the numerator of (5.6), which we took to be 1, should be
 #
 # $$
 # F_1\Big(\sqrt{1 - 4w_j^2}\Big), \tag{5.10}
@@ -706,7 +705,7 @@ sg.check_that(abs(errors.iloc[2]) < 0.1, "with (5.10), the estimate of b is righ
 
 # %% [markdown]
 # Read the last row first. With the numerator 1, the estimates of $b$ approach a value near 2. With
-# the numerator (5.10), they converge to the true values.
+# the exact observed law and the numerator (5.10), they converge to the true value.
 #
 # Now read the first row, where six ring averages make $\hat b$ too high. A long segment may be
 # contained at the inner edge of a ring, but not at its outer edge. The average law of the ring
@@ -722,8 +721,8 @@ sg.check_that(abs(errors.iloc[2]) < 0.1, "with (5.10), the estimate of b is righ
 #
 # With real data we cannot use (5.10), because $F_1$ is unknown. **But we can do without $F_1$, if
 # we give less weight to the observed lengths that the boundary and the trend favour. The resulting
-# estimator has none of these biases, and needs no smoothing.** It is the option `corrected=True` of
-# the package. This section derives it.
+# estimates of $b$ and $\tau_0$ have none of these biases, and need no smoothing.** This section
+# derives them, and the option `corrected=True` of the package computes them.
 #
 # Let $Y_j$ be the set of all contained segments with their centre in ring $j$. Instead of
 # integrating along $r$ at one point, we integrate over the whole of $Y_j$. By (5.1),
@@ -796,9 +795,9 @@ sg.check_that(abs(errors.iloc[2]) < 0.1, "with (5.10), the estimate of b is righ
 # To compute $V_j$ and $Z$, we sort the dummy segments into 200 bins of length. Each of the $M$
 # dummy segments stands for the volume $\pi^2/(4M)$. Let $N_j(r)$ count the contained dummy segments
 # of ring $j$ in the bin of $r$. The bin has the width $1/200$, so
-# $V_j(r) \approx 200\, N_j(r)\, \pi^2/(4M)$. Every direction gives the same $Z$, so we sum $e^{bd}$
-# over all the contained dummy segments in the bin of $r$. This gives $Z(r)$ up to a constant
-# factor, which cancels in $L_j$.
+# $V_j(r) \approx 200\, N_j(r)\, \pi^2/(4M)$. Every direction gives the same $Z$, and the rotation
+# of a dummy segment does not change its $d$. So we sum $e^{bd}$ over all the contained dummy
+# segments in the bin of $r$. This gives $Z(r)$ up to a constant factor, which cancels in $L_j$.
 
 # %%
 dummy_bin = (200 * dummy_r).astype(int)

@@ -130,9 +130,9 @@ sg.check_that(share > 0.9, "one trace has nearly all the weight")
 # The result is useless, as the cautions say. We can picture the Gibbs model as proposing many
 # segments, and rejecting most of those that would cross others. So it has only one explanation for
 # a long trace with few crossings: many such traces were proposed, and nearly all were rejected. The
-# fit weights each trace by the number of proposals that it stands for (section 6.3), so this trace
-# gets an enormous weight. In the rock, the long trace has few crossings because it came first, and
-# later fractures stopped at it. We need a model with this mechanism.
+# fit weights each trace by the number of proposals that it stands for (section 6.3), so such a long
+# trace gets an enormous weight. In the rock, the long trace has few crossings because it came
+# first, and later fractures stopped at it. We need a model with this mechanism.
 #
 # ## 9.2 The growth model
 #
@@ -147,8 +147,8 @@ sg.check_that(share > 0.9, "one trace has nearly all the weight")
 #    equal probability. It grows for at most the length $r$.
 # 3. Each older trace that it meets stops it with the probability $p$. Otherwise it crosses.
 #
-# Traces start in the open at the rate 1 per unit area, and branches start at the rate $\beta$ per
-# unit length of older trace. If the older traces have the total length $\ell$ per unit area, then
+# For each trace that starts in a unit of open area, an average of $\beta$ branches start on a unit
+# length of older trace. If the older traces have the total length $\ell$ per unit area, then
 #
 # $$
 # P(\text{branch}) = \frac{\beta\ell}{1 + \beta\ell}. \tag{9.1}
@@ -156,7 +156,8 @@ sg.check_that(share > 0.9, "one trace has nearly all the weight")
 #
 # The parameter $\beta$ is an area per length, so it has the unit of a length. In the code, $\beta$
 # is called `branch`, and $p$ is called `stop`. With $p = \beta = 0$, the model is a Poisson
-# process. (In chapters 9 and 10, the letters $p$, $h$, $\ell$ and $X$ have new meanings.)
+# process. (In chapters 9 and 10, several letters, such as $p$, $h$, $\ell$ and $X$, have new
+# meanings.)
 #
 # Models of this kind have a long history. Gilbert (1967) let cracks grow until they met. Riley
 # (2004) stops them with a fixed probability, but his fractures grow at both ends, while ours grow
@@ -425,10 +426,11 @@ plt.show()
 # **Figure 9.5.** While a trace grows by $\mathrm dr$, it meets the older trace if the centre of the
 # older trace (blue dot) lies in the grey parallelogram.
 #
-# The parallelogram has the area $r' \lvert\sin\theta\rvert\,\mathrm dr$. We add these areas over
-# the older traces in a square of side 1, which gives the mean number of meetings. The lengths $r'$
-# add up to $\ell$, and $\lvert\sin\theta\rvert$ has the mean $\bar s$. So the growing trace has
-# $\bar s \ell\,\mathrm dr$ meetings, and is stopped at the rate $p \bar s \ell$.
+# The parallelogram has the area $r' \lvert\sin\theta\rvert\,\mathrm dr$. In a square of side 1,
+# this area is the probability that the centre lies in the parallelogram. So the sum of these areas
+# over the older traces is the mean number of meetings. The lengths $r'$ add up to $\ell$, and
+# $\lvert\sin\theta\rvert$ has the mean $\bar s$. So the growing trace has $\bar s \ell\,\mathrm dr$
+# meetings, and is stopped at the rate $p \bar s \ell$.
 #
 # So the probability that no older trace stops the new trace before the length $r$ is
 # $e^{-p \bar s \ell r}$. Its reference length exceeds $r$ with the probability $S(r)$. The product
@@ -914,7 +916,7 @@ sg.check_that(ratios[kinds[-1]] < 0.9, "a wide window makes the median too short
 # | typical map | hardly any Y nodes, although traces may cross | many Y nodes |
 # | examples | fibres or rods | fractures in an outcrop |
 # | what the mechanism changes | the count, the directions and the lengths | the lengths |
-# | an uneven density | is corrected (section 7.3) | is not modelled |
+# | a map that is more crowded in some parts | is corrected (section 7.3) | is not modelled |
 #
 # - Stopping censors the lengths. A junction can also be the start of a branch, and the odds (9.4)
 #   decide between the two.
@@ -960,8 +962,9 @@ for case, one_model in models.items():
 # %% [markdown]
 # <details><summary>Solution to exercise 9.2</summary>
 #
-# A larger `snap` turns more and more I nodes into Y nodes. The estimates change much less, because
-# the correction simulates these false junctions too.
+# A larger `snap` turns more and more I nodes into Y nodes. Between the smallest and the largest
+# `snap`, the estimates of $p$ and of the median change much less than the number of Y nodes,
+# because the correction simulates these false junctions too.
 #
 # </details>
 

@@ -154,10 +154,11 @@ sg.check_that(observed < low < power_law.sf(5) < high, "only the estimate is rig
 #
 # The exponential factor removes most long traces, but hardly any of the oldest, whose $\ell$ is
 # small. A map mixes all ages. The longer a trace is, the older it must be to escape every stop, and
-# the fewer traces are that old. So the curve of the map becomes steeper, and bends only slightly
-# downward. Related effects are well known. Bonnet et al. (2001) review how the boundary and the
-# resolution of a map distort a power law. Davy et al. (2010) stop each fracture where it meets a
-# larger one, and find that this makes the tail steeper.
+# the fewer traces are that old. The average of the exponential factor over the ages therefore falls
+# only about as fast as a power of $r$. So the curve of the map becomes steeper, and bends only
+# slightly downward. Related effects are well known. Bonnet et al. (2001) review how the boundary
+# and the resolution of a map distort a power law. Davy et al. (2010) stop each fracture where it
+# meets a larger one, and find that this makes the tail steeper.
 #
 # The orange curve recovers the reference law up to a length of about 7. Beyond that, there are too
 # few traces, and the estimate is only a guess. To go further, we need a formula for the law.
@@ -390,9 +391,9 @@ sg.check_mean("exponent with stopping", alphas, power_law.args[0])
 # for this. **Stopping makes a power law look lognormal.**
 #
 # Censoring the cut ends is not enough, because it still takes every stop for a free ending. Without
-# stopping, it even makes the exponent too small, because it counts the traces that grew in from
-# outside, as in section 9.4. The method `family` finds the right exponent in both cases, and seldom
-# rejects the truth.
+# stopping, it even makes the exponent too small. The traces that grew in from outside make the
+# hazard too low (section 9.4), and the hazard of a power law is $\alpha/r$. The method `family`
+# finds the right exponent in both cases, and seldom rejects the truth.
 #
 # ## 10.5 When the long fractures came first
 #
@@ -402,8 +403,8 @@ sg.check_mean("exponent with stopping", alphas, power_law.args[0])
 # each stopped young trace would have grown on as far as these old traces do.
 #
 # We can simulate this. The option `marks` of `sg.GrowthProcess` takes a law whose method `rvs`
-# draws lengths and directions, and the traces grow in that order. We sort the power law of section
-# 10.2 by the logarithm of the length, plus some noise.
+# draws lengths and directions. The traces grow in the order in which `rvs` returns them. We sort
+# the power law of section 10.2 by the logarithm of the length, plus some noise.
 
 
 # %%
@@ -678,9 +679,10 @@ grown.sensitivity().round(2)
 
 # %% [markdown]
 # The row `window.eroded` moves the boundary inward. The row "odds with the angle" uses the angle of
-# each junction in (9.4), in place of the mean sine. Every row describes the fractures over 0.377 m,
-# even if its fit used another `shortest`. The median stays between 1.3 m and 1.5 m. Next we see how
-# the exponent above 1 m changes with such choices.
+# each junction in (9.4), in place of the mean sine. Every row describes the fractures over 0.377 m:
+# if a row uses a larger `shortest`, the fractures in between are taken from our first fit. The
+# median stays between 1.3 m and 1.5 m. Next we see how the exponent above 1 m changes with such
+# choices.
 
 # %%
 others = {
@@ -697,7 +699,8 @@ for name, other in others.items():
 
 # %% [markdown]
 # Among these choices, the exponent depends mainly on the boundary, and falls to about 0.75 if we
-# move the boundary inward. Two counts help us to judge the tail further.
+# move the boundary inward. Two counts show whether `shortest=1` would hide many stops (section
+# 10.6), and how much the longest traces tell us.
 
 # %%
 hosts = salza.ends.hosts[salza.lengths > 1]
@@ -773,8 +776,8 @@ print("fails:", ", ".join(checks.index[checks["fails"]]))
 # - The angles at the real junctions are much larger. Our fit does not use these angles, and in
 #   section 9.6 such branches left the median unchanged.
 # - The map has fewer cut ends. Perhaps the mappers left out some traces of which they saw only a
-#   part. Such omissions affect only the edge of the map, and moving the boundary inward lowered the
-#   exponent. So 0.9 may be too high.
+#   part. A boundary further inward avoids these omissions, and it gave a lower exponent. So 0.9 may
+#   be too high.
 # - The real traces are better connected: the largest cluster is larger, and fewer traces are
 #   isolated. Flow through rock depends on these connections, so **do not use the simulations to
 #   predict flow**.
@@ -809,13 +812,13 @@ print("fails:", ", ".join(checks.index[checks["fails"]]))
 
 # %% [markdown]
 # **Exercise 10.3 (experiment).** Replace the power law of the model `stopping` by a lognormal law
-# with $\sigma = 0.9$ and the median 0.8. For 10 maps, compare the two families above 0.5 and above
-# 2. Does a tie show that the tail is a power law?
+# with $\sigma = 0.9$ and the median 0.8. For 10 maps, compare the two families above the cut-offs
+# 0.5 and 2. Does a tie show that the tail is a power law?
 
 # %% [markdown]
 # **Exercise 10.4 (experiment).** Fit the growth model to a clipped pattern of the strong case of
-# chapter 2, with uniform directions. What does the fit find, and does `check` notice that the model
-# is wrong?
+# chapter 2, where $a = -3$, with uniform directions. What does the fit find, and does `check`
+# notice that the model is wrong?
 
 # %% [markdown] jp-MarkdownHeadingCollapsed=true
 # ## Solutions

@@ -315,7 +315,7 @@ fit.summary().round(2)
 # | There is almost no room in some directions. | One more segment, in the direction with the smallest $Z$, would raise $\hat\tau$ by more than 10%. |
 # | A few segments carry most of the weight. | The effective sample size is less than 10% of the number of segments. |
 # | The pattern looks clipped. | Unusually many endpoints lie at the boundary. |
-# | Long segments matter. | More than 10% of the total length is in segments longer than half the width of the window. |
+# | Some segments are long compared with the map. | More than 10% of the total length is in segments longer than half the width of the window. |
 #
 # ## B.6 Simulation studies
 #

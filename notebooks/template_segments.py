@@ -16,15 +16,16 @@
 # %% [markdown]
 # # A template for segments that cross
 #
-# This notebook takes a map of fibres or faults. It tells you whether they avoid crossing each
-# other, how long they are on average, and how well they are aligned. It corrects the lengths and
-# directions for two biases: long segments are more often cut by the boundary, and they are rarer if
-# crossings are avoided. The corrected distribution is called the reference law.
+# This notebook takes a map of fibres or faults. It fits a model in which these segments lie at
+# random, except that they may avoid crossing each other. It tells you whether they do, how long
+# they are on average, and how well they are aligned. It corrects the lengths and directions for two
+# biases: long segments are more often cut by the boundary, and they are rarer if crossings are
+# avoided. The corrected distribution is called the reference law.
 #
-# 1. **Install `segnb`, and work in a copy of this notebook.** Download the whole project, and run
-#    `make lab` in its folder. This installs everything, and puts a copy of this notebook into the
-#    folder `notebooks/my_work`. Open that copy, and put your file beside it. No `make` command
-#    publishes or overwrites anything in that folder.
+# 1. **Work in a copy of this notebook.** It belongs to `segnb`, a Python package with a book. If
+#    you are reading it on the web, download the whole project from the top of this page. Run
+#    `make lab` in the project's folder. This installs everything, and copies this notebook into the
+#    private folder `notebooks/my_work`. Open that copy, and put your file beside it.
 # 2. In the next cell, set `path` to the name of your file, as in `path = "cell.csv"`. It may be a
 #    GIS layer, or a table with the ends of each line in the columns x0, y0, x1 and y1. Section B.7
 #    of the book lists other formats.
@@ -38,10 +39,11 @@ path = None  # your file, or a list of files that together form one map
 boundary = None  # the outline of the mapped area, if you have it
 options = {}  # for reading the file, which most files do not need
 
-contained = None  # None leaves the choice to the report; see "The settings" below
-within = None
-simulations = 99
-save_to = None
+# You can leave the rest as it is. None lets the notebook choose.
+contained = None  # whether the segments are unable to leave the boundary
+within = None  # the width of an evenly crowded patch, or False for the whole map
+simulations = 99  # the number of simulated maps for the test of the model
+save_to = None  # a folder for the results; with None, nothing is saved
 
 # %%
 import os
@@ -60,12 +62,16 @@ if path is None:  # the example, with its boundary and the choices of chapter 8
     options = {
         "clipped": 0.5,  # an end within 0.5 km of the boundary counts as cut
         "join": False,  # lines that meet end to end stay separate
-        "snap": 0,  # only an end that lies exactly on another line touches it
+        "snap": 0,  # an end that narrowly misses another line is left where it is
     }
     within = False
 
 # %% [markdown]
 # ## The answer
+#
+# The report opens with its results. If you quote them, also quote its reasons for doubt. To check
+# that the choice of the boundary does not decide the answer, the report repeats its fit with a
+# boundary further inward.
 
 # %%
 report = sg.analyse_segments(
@@ -79,11 +85,7 @@ report = sg.analyse_segments(
 print(report)
 
 # %% [markdown]
-# You can quote the first paragraph in a paper, together with the reasons for doubt. In the table,
-# `low` and `high` are the limits of a 95% confidence interval. To check that the boundary does not
-# decide the answer, the report fits the map again with the boundary moved inward. The columns
-# `least` and `greatest` give the smaller and the larger value from these two fits, and should be
-# close.
+# The rows of the table have these meanings.
 #
 # - The interaction `a` is 0 if the segments ignore each other, and negative if they avoid crossing.
 #   With `a` = −1, for example, each crossing makes a pattern $e^{-1} \approx 0.37$ times as likely.
@@ -122,8 +124,8 @@ plt.show()
 
 # %% [markdown]
 # **Figure: the map, and a simulation.** The segments that lie completely inside the boundary are
-# moved at random, with the estimated interaction. If the two panels look different, the model
-# misses something.
+# moved to places that the fitted model draws. Look for clusters, bundles or gaps that the map has
+# and the simulation lacks.
 #
 # ## The settings
 #
@@ -137,23 +139,24 @@ plt.show()
 #   you need. If y grows downward, as in an image, write `options = {"y_downward": True}`.
 # - `contained = True` says that no segment can leave the boundary, as with the fibres of a cell. By
 #   default, this is assumed if you gave a boundary that cuts no segment.
-# - `within` matters if some parts of the map are more crowded than others. Set it to a distance
-#   over which the crowding is about even, or to `False` if it is even everywhere. Each segment is
-#   then compared only with nearby positions. By default, the report uses twice the mean length if
-#   you gave no boundary in one piece, or if this changes the answer.
+# - `within` matters if some parts of the map are more crowded than others. Crowded parts have more
+#   crossings, which could be mistaken for attraction. To prevent this, set `within` to the width of
+#   a patch in which the crowding is about even. Each patch is then judged by its own crowding.
+#   `False` says that the crowding is even everywhere. With `None`, the report chooses between
+#   `False` and twice the mean length, and states its choice.
 # - `simulations` is the number of simulated maps with which the model is tested. With 0, the test
 #   is skipped, which is faster.
 #
 # ## Many maps
 #
-# Analyse each cell or each frame alone. These lines collect the results in one table, and section
-# 8.8 shows how to compare two groups of cells.
+# Analyse each map or image alone. To collect the results in one table, copy these lines into a new
+# cell, and put in the names of your files. Section 8.8 shows how to compare two groups of maps.
 #
 # ```python
 # import pandas as pd
 #
-# files = ["cell1.csv", "cell2.csv"]
-# tables = {file: sg.analyse_segments(file, simulations=0).table for file in files}
+# maps = {"cell1.csv": "area1.csv", "cell2.csv": "area2.csv"}  # each with its boundary
+# tables = {f: sg.analyse_segments(f, maps[f], simulations=0).table for f in maps}
 # pd.concat(tables)
 # ```
 
@@ -162,7 +165,8 @@ plt.show()
 #
 # Set `save_to` to the name of a folder, such as `"results"`. The folder then receives the text, the
 # tables, the figures as PNG and PDF, the simulated map, and your settings. An earlier report in
-# that folder is replaced. If any other file would be lost, nothing is saved, and an error says why.
+# that folder is replaced. Your own files there are safe: if one is in the way, nothing is saved,
+# and an error names it.
 
 # %%
 if save_to is not None:

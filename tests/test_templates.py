@@ -64,12 +64,14 @@ def test_the_loop_over_several_maps_works(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     [code] = re.findall(r"```python\n(.*?)```", text_of(name), re.DOTALL)
     model = MODELS[name] if "segments" in name else ROCK.replace(tau=120)
+    corners = 10 * SQUARE.rings()[0] + 1000
     for seed, file in enumerate(re.findall(r'"(\w+\.(?:csv|gpkg))"', code)):
-        ends = 10 * model.sample(seed).endpoints + 1000
-        if "area" in file:
-            corners = 10 * SQUARE.rings()[0] + 1000
-            ends = np.hstack([corners[:-1], corners[1:]])
-        sg.write_segments(sg.Segments(ends), file)
+        if "area" not in file:
+            sg.write_segments(sg.Segments(10 * model.sample(seed).endpoints + 1000), file)
+        elif file.endswith(".csv"):
+            pd.DataFrame(corners, columns=["x", "y"]).to_csv(file, index=False)
+        else:
+            sg.write_segments(sg.Segments(np.hstack([corners[:-1], corners[1:]])), file)
     scope = {"sg": sg}
     exec(code, scope)
     assert [table.loc["tau", "value"] > 0 for table in scope["tables"].values()] == [True, True]

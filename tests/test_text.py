@@ -43,6 +43,12 @@ def test_things_are_numbered_in_order_by_chapter(name, kind):
     assert numbers == [f"{chapter_number(name)}.{k + 1}" for k in range(len(numbers))]
 
 
+@pytest.mark.parametrize("name", NAMES)
+def test_no_sentence_is_broken_into_a_list(name):
+    """Markdown starts a list at a line that begins with "1.", even in the middle of a sentence."""
+    assert re.findall(r".*[^\n.:] *\n\d+\.(?: .*)?$", TEXTS[name], re.MULTILINE) == []
+
+
 def test_every_reference_to_a_number_has_its_target():
     prose = without_formulas("\n".join([BOOK, *PAGES.values()]))
     cited = {("equation", number) for number in re.findall(rf"\(({NUMBER})\)", prose)}

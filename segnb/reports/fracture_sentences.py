@@ -52,7 +52,7 @@ def _median(table: "pd.DataFrame", unit: str) -> str:
 def _nodes_and_sets(table: "pd.DataFrame", unit: str) -> str:
     values = table["value"]
     nodes = (
-        f"The {values['traces']:,.0f} traces have {values['X nodes']:,.0f} crossings, "
+        f"In all, the {values['traces']:,.0f} traces have {values['X nodes']:,.0f} crossings, "
         f"{values['Y nodes']:,.0f} junctions and {values['I nodes']:,.0f} free ends"
     )
     count = len(values.filter(like="strike"))
@@ -80,6 +80,8 @@ def _law(name: str, table: "pd.DataFrame", unit: str) -> str:
     if row not in table.index:
         is_wide = "exponent" in table.index  # this limit of the family is the power law
         return "a very wide lognormal law" if is_wide else "an extreme lognormal law"
+    if np.isinf(table.loc[row, "high"]):
+        return "a lognormal law whose parameters the map cannot determine"
     return f"a lognormal law with σ = {with_interval(table.loc[row])}"
 
 
@@ -87,13 +89,14 @@ def _tail(table: "pd.DataFrame", families: list[str], unit: str) -> str:
     if not families:
         return "Too few long traces of different lengths end freely to fit a law to the tail."
     laws = listed([_law(name, table, unit) for name in families])
-    verdict = "fits best" if len(families) == 1 else "fit about equally well"
+    verdict = "the best fit is" if len(families) == 1 else "these laws fit about equally well:"
+    sentence = f"Above {number(table.loc['cut-off', 'value'])}{unit}, {verdict} {laws}."
     others = [
         name if name == POWER_LAW else f"{name} law" for name in FAMILIES if name not in families
     ]
     if others:
-        verdict += f", and the {listed(others)} {'fits' if len(others) == 1 else 'fit'} worse"
-    return f"Above {number(table.loc['cut-off', 'value'])}{unit}, {laws} {verdict}."
+        sentence += f" The {listed(others)} {'fits' if len(others) == 1 else 'fit'} worse."
+    return sentence
 
 
 def _limits(families: list[str], kinds: set[str], fit: GrowthFit, unit: str) -> str:

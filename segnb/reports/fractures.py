@@ -88,7 +88,7 @@ def analyse_fractures(
     settings |= {"simulations": whole("simulations", simulations, 20, 10**5), "rng": seed}
     cut_offs = _checked_cut_offs(cut_offs, shortest)
     found = read_map(path, boundary, options)
-    snap = f"An end within {found.network.snap:.2g} of another trace is a junction."
+    snap = f"An end within {found.network.snap:.2g}{found.unit} of another trace is a junction."
     means, remark = choose_sets(sets, strikes, found)
     remarks = [*found.remarks, snap, remark]
     notes = [*found.warned, *fracture_doubts.of_the_map(found)]

@@ -26,6 +26,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FIGURES = ("map", "laws", "simulation")
+COLUMNS = (
+    "The columns low and high give a 95% confidence interval. The columns least and greatest give "
+    "the range of the value if the fit is repeated with other reasonable choices."
+)
 
 
 def seed_of(rng: Seed) -> int:
@@ -80,6 +84,7 @@ class Report:
         parts = [
             textwrap.fill(" ".join(self.conclusions), 88),
             self.table.to_string(float_format=entry, na_rep=""),
+            textwrap.fill(COLUMNS, 88),
         ]
         if self.doubts:
             parts.append(bulleted("Reasons for doubt", self.doubts))

@@ -81,7 +81,7 @@ def _directions(table: "pd.DataFrame", found: Map) -> str:
 def remarks(fit: ConditionalFit) -> list[str]:
     """The choices of the fit."""
     used = np.count_nonzero(fit.weights)
-    edge = f"The estimates use the {used} segments that do not reach the boundary."
+    edge = f"The corrected values rest on the {used} segments that do not reach the boundary."
     if fit.setting.contained:
         edge = "The segments are taken to be unable to leave the boundary (contained = True)."
     boxes = "All parts of the map are taken to be equally crowded (within = False)."

@@ -136,7 +136,10 @@ def analyse_segments(
         if simulations:
             with suppress(LimitError):
                 p_value, failed = placement_test(result.fit, simulations, seed)
-                remarks.append(f"The test of the model has the p-value {number(p_value)}.")
+                remarks.append(
+                    "A test that compares the centres and ends with simulations of the model gives "
+                    f"p = {number(p_value)}."
+                )
                 notes += segment_doubts.of_the_test(p_value, failed)
 
     a, low, high = result.estimates["a"]

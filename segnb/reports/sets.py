@@ -30,7 +30,7 @@ def choose_sets(sets: Any, strikes: Any, found: Map) -> tuple[list[float], str]:
     elif np.ndim(sets) == 0:
         count = whole("sets", sets, most=MOST_SETS)
         if count == 1:  # this set need not have a direction
-            return [], "All the traces form one set."
+            return [], "All the traces are treated as one set (sets = 1)."
         means = find_sets(found.network.directions, count)
     elif np.abs(means := finite_array("sets", sets)).max(initial=0) > 2 * np.pi:
         raise ValueError(
