@@ -112,4 +112,6 @@ def test_a_local_fit_in_a_cells_true_outline_keeps_its_level():
     cell = sg.Polygon(oval - shapely.Point(0, 0.6).buffer(0.5))
     cells = sg.replicate(sg.SegmentProcess(cell, 150, lengths=GAMMA, contained=True).sample, 200, 4)
     fits = [sg.fit(x, cell, "a", True, rng=0, within=x.lengths.mean(), points=89) for x in cells]
-    check_rate("misses", [not covers(fit, "a", 0) for fit in fits], 0.05)
+    misses = [not covers(fit, "a", 0) for fit in fits]
+    print("covered:", 1 - np.mean(misses))
+    check_rate("misses", misses, 0.05)
