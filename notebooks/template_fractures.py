@@ -20,7 +20,7 @@
 # of the map cuts them. This notebook fits a model in which the fractures form one after another, in
 # intact rock or as branches of older ones. It estimates how long they would be without these
 # obstacles. The distribution of these corrected lengths is called the reference law. The notebook
-# also compares the long lengths with a power law, a lognormal law and an exponential law.
+# also compares the long corrected lengths with a power law, a lognormal law and an exponential law.
 #
 # The line of a fracture on your map is called its trace. Fractures with a similar direction form a
 # set, and the compass direction of a set is its strike.
@@ -73,8 +73,7 @@ if path is None:  # the example, with its boundary and the choices of chapter 10
 # ## The answer
 #
 # The report opens with its results. If you quote them, also quote its reasons for doubt. The report
-# repeats its fit with other reasonable choices, such as a boundary further inward, to show how much
-# they matter.
+# also tries other reasonable choices, such as a boundary further inward.
 
 # %%
 report = sg.analyse_fractures(
@@ -97,12 +96,13 @@ print(report)
 # - `tau` is the number of fractures per unit area, and `median length` is their corrected median.
 #   Both count only the fractures whose corrected length exceeds `shortest`.
 # - `stop` is the probability that a fracture stops when it meets an older one.
-# - `branch` is 0 if there are no branches. If it is 0.5 m, then 1 m of trace sprouts as many
-#   fractures as 0.5 m² of intact rock.
-# - The last rows describe the lengths above the cut-off. Under a power law whose `exponent` is
-#   $\alpha$, the share of the fractures that are longer than $r$ is proportional to $r^{-\alpha}$.
-#   Under a lognormal law, the logarithm of the length has the standard deviation sigma, and the
-#   exponential of its mean is the scale. Ignore a value whose interval runs from 0 to `inf`.
+# - `branch` measures how readily branches form. Multiply it by P21: if the product is 2, for
+#   example, the next fracture is twice as likely to be a branch as to start in intact rock.
+# - The last rows describe the corrected lengths above the cut-off. Under a power law whose
+#   `exponent` is $\alpha$, the share of the fractures that are longer than $r$ is proportional to
+#   $r^{-\alpha}$. Under a lognormal law, the logarithm of the length has the standard deviation
+#   sigma, and the exponential of its mean is the scale. Ignore a value whose interval runs from 0
+#   to `inf`.
 #
 # ## The figures
 
@@ -121,8 +121,8 @@ plt.show()
 
 # %% [markdown]
 # **Figure: the share of the fractures that are longer than $r$.** The black curves are the laws
-# that fit above the cut-off. The shading gives a 95% interval at each length. Several sets get a
-# second panel.
+# that fit above the cut-off. The shading gives a 95% interval at each length. With several sets, a
+# second panel compares them.
 
 # %%
 report.plot("simulation")
@@ -146,19 +146,20 @@ plt.show()
 # - `sets` is the number of sets. Or give their `strikes`, in degrees clockwise from north, as in
 #   `strikes = [70, 155]`.
 # - `cut_offs` is one cut-off, or a list from which the report chooses one.
-# - More `simulations` give steadier intervals and checks.
+# - More `simulations` give steadier intervals.
 #
 # ## Comparing two outcrops
 #
-# Both outcrops need the same `shortest` and cut-off, because the results depend on them. So first
-# run each alone, and take the larger value of each from their tables. Then adapt these lines in a
-# new cell. If neither report has doubts, intervals that do not overlap suggest a real difference.
+# Both outcrops need the same `shortest` and cut-off. So first analyse each outcrop alone. Then copy
+# these lines into a new cell, and put the larger `shortest`, the larger cut-off and any `options`
+# into `same`. If neither report has doubts, intervals that do not overlap suggest a real
+# difference.
 #
 # ```python
 # import pandas as pd
 #
 # outcrops = {"north.gpkg": "north_area.gpkg", "south.gpkg": "south_area.gpkg"}  # with boundaries
-# same = {"shortest": 0.5, "cut_offs": 1}
+# same = {"shortest": 0.5, "cut_offs": 1, "options": {}}
 # tables = {f: sg.analyse_fractures(f, outcrops[f], **same).table for f in outcrops}
 # pd.concat(tables)
 # ```

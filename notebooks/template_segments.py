@@ -69,9 +69,8 @@ if path is None:  # the example, with its boundary and the choices of chapter 8
 # %% [markdown]
 # ## The answer
 #
-# The report opens with its results. If you quote them, also quote its reasons for doubt. To check
-# that the choice of the boundary does not decide the answer, the report repeats its fit with a
-# boundary further inward.
+# The report opens with its results. If you quote them, also quote its reasons for doubt. The
+# columns least and greatest show how much each value changes if the boundary is moved inward.
 
 # %%
 report = sg.analyse_segments(
@@ -87,8 +86,9 @@ print(report)
 # %% [markdown]
 # The rows of the table have these meanings.
 #
-# - The interaction `a` is 0 if the segments ignore each other, and negative if they avoid crossing.
-#   With `a` = −1, for example, each crossing makes a pattern $e^{-1} \approx 0.37$ times as likely.
+# - The interaction `a` is 0 if the segments ignore each other, negative if they avoid crossings,
+#   and positive if crossings are in excess. With `a` = −1, each crossing makes a pattern
+#   $e^{-1} \approx 0.37$ times as likely.
 # - The density `tau` is the number of segments per unit area that there would be if they ignored
 #   each other.
 # - The alignment is 1 if all the segments are parallel. It is 0 if no direction is preferred, but
@@ -124,19 +124,19 @@ plt.show()
 
 # %% [markdown]
 # **Figure: the map, and a simulation.** The segments that lie completely inside the boundary are
-# moved to places that the fitted model draws. Look for clusters, bundles or gaps that the map has
-# and the simulation lacks.
+# moved to random places, according to the fitted model. Look for clusters, bundles or gaps that the
+# map has and the simulation lacks.
 #
 # ## The settings
 #
 # After you change a setting, run all the cells again.
 #
 # - `boundary` may be a GIS file, or a table with the columns x and y, such as the outline of a cell
-#   saved from ImageJ. It may also be a list of corners, as in `[(0, 0), (90, 10), (40, 70)]`, or a
-#   rectangle, as in `(xmin, ymin, xmax, ymax)`. If an image has several cells, give the outline of
-#   the one that you want.
-# - `options` says how to read the file. If the file cannot be read, the error names the option that
-#   you need. If y grows downward, as in an image, write `options = {"y_downward": True}`.
+#   saved from ImageJ. It may also be a list of (x, y) corners, or a rectangle, as in
+#   `(xmin, ymin, xmax, ymax)`. If an image has several cells, give the outline of the one that you
+#   want.
+# - `options` says how to read the file. If reading fails, the error names the option that you need.
+#   If y grows downward, as in an image, write `options = {"y_downward": True}`.
 # - `contained = True` says that no segment can leave the boundary, as with the fibres of a cell. By
 #   default, this is assumed if you gave a boundary that cuts no segment.
 # - `within` matters if some parts of the map are more crowded than others. Crowded parts have more
@@ -149,24 +149,25 @@ plt.show()
 #
 # ## Many maps
 #
-# Analyse each map or image alone. To collect the results in one table, copy these lines into a new
-# cell, and put in the names of your files. Section 8.8 shows how to compare two groups of maps.
+# Analyse each map alone. To collect the results in one table, copy these lines into a new cell, and
+# put in your own files. These lines ignore the first cell, so put your settings into `same`.
+# Section 8.8 shows how to compare two groups of maps.
 #
 # ```python
 # import pandas as pd
 #
 # maps = {"cell1.csv": "area1.csv", "cell2.csv": "area2.csv"}  # each with its boundary
-# tables = {f: sg.analyse_segments(f, maps[f], simulations=0).table for f in maps}
+# same = {"options": {}, "simulations": 0}
+# tables = {f: sg.analyse_segments(f, maps[f], **same).table for f in maps}
 # pd.concat(tables)
 # ```
 
 # %% [markdown]
 # ## Saving the report
 #
-# Set `save_to` to the name of a folder, such as `"results"`. The folder then receives the text, the
-# tables, the figures as PNG and PDF, the simulated map, and your settings. An earlier report in
-# that folder is replaced. Your own files there are safe: if one is in the way, nothing is saved,
-# and an error names it.
+# Set `save_to` to the name of a folder, such as `"results"`. It receives the text, the tables, the
+# figures as PNG and PDF, the simulated map, and your settings. An earlier report there is replaced.
+# Your own files there are safe: if one is in the way, nothing is saved, and an error names it.
 
 # %%
 if save_to is not None:

@@ -88,9 +88,10 @@ def _law(name: str, table: "pd.DataFrame", unit: str) -> str:
 def _tail(table: "pd.DataFrame", families: list[str], unit: str) -> str:
     if not families:
         return "Too few long traces of different lengths end freely to fit a law to the tail."
-    laws = listed([_law(name, table, unit) for name in families])
-    verdict = "the best fit is" if len(families) == 1 else "these laws fit about equally well:"
-    sentence = f"Above {number(table.loc['cut-off', 'value'])}{unit}, {verdict} {laws}."
+    cut_off = number(table.loc["cut-off", "value"])
+    how_well = "best" if len(families) == 1 else "about equally well"
+    laws = listed([f"by {_law(name, table, unit)}" for name in families])
+    sentence = f"Above {cut_off}{unit}, the corrected lengths are fitted {how_well} {laws}."
     others = [
         name if name == POWER_LAW else f"{name} law" for name in FAMILIES if name not in families
     ]

@@ -16,8 +16,8 @@ from .inclusion import ROUNDING, Setting
 def unseen_tail(cure: str) -> Note:
     fact = (
         "Some segments are long compared with the map, and any that are too long to fit inside the "
-        "boundary are never seen whole. The density tau and the reference law leave those out, so "
-        "the mean length may be far too low."
+        "boundary are never seen whole. The density of segments (tau) and the reference law leave "
+        "those out, so the mean length may be far too low."
     )
     return Note(fact, "long segments", cure)
 
