@@ -15,6 +15,7 @@ from ...checks import Array, FitError, Seed, generator, no_interacting_pair, war
 from ...compiled.sums import IntegrationPoints, sum_points
 from ...geometry import neighbours
 from ...geometry.positions import BLOCK, FIBONACCI, Lattices, Positions, chunks
+from ...geometry.segments import Segments
 from ...geometry.windows import Disc, lens_rule
 from ...model import covariate
 from ...progress import progress
@@ -122,11 +123,7 @@ def _lattice_blocks(
     setting = included.setting
     field = neighbours.Field(x.endpoints, setting.potential, like=x.endpoints)
     area = positions.allowed.window.area
-    # The signs are dealt out by length, so that neither the order of x nor a rotation matters.
-    by_length = np.argsort(positions.x.lengths, kind="stable")
-    mirror = np.empty(len(by_length))
-    mirror[by_length] = rng.choice([-1, 1], len(by_length))
-    for lattices in positions.lattices(points, mirror):
+    for lattices in positions.lattices(points, _mirror_signs(positions.x, rng)):
         rows = lattices.rows
         owners = rows  # for each lattice, its segment
         cell = lattices.cell
@@ -156,6 +153,19 @@ def _lattice_blocks(
         distance[itself] = 0
         table = IntegrationPoints(counts, log_area, energy, distance, lattices.even)
         yield Block(rows, table, lay_out)
+
+
+def _mirror_signs(x: Segments, rng: np.random.Generator) -> Array:
+    """A random sign for each segment, which neither the order of x nor a rotation changes.
+
+    The signs are dealt out by length. Equal lengths differ by rounding errors, which depend on the
+    processor. So such segments are ordered by their distance from the middle of the pattern.
+    """
+    lengths = np.round(x.lengths / x.lengths.max(), 9)
+    from_middle = np.linalg.norm(x.centres - x.centres.mean(axis=0), axis=1)
+    signs = np.empty(len(x))
+    signs[np.lexsort((from_middle, lengths))] = rng.choice([-1, 1], len(x))
+    return signs
 
 
 def _boxes(

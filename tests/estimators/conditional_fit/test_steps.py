@@ -146,6 +146,18 @@ def test_shifting_turning_and_scaling_change_only_the_units(window, contained):
     )
 
 
+@pytest.mark.parametrize("within", [None, 0.3])
+def test_the_last_bits_of_equal_lengths_do_not_change_a_seeded_fit(within):
+    """Processors round differently, and a stored output must be the same on all of them."""
+    x = MILD.sample(0)
+    rng = np.random.default_rng(0)
+    nudged = np.nextafter(x.endpoints, rng.choice([-9.0, 9.0], x.endpoints.shape))
+    f = sg.fit(x, SQUARE, "a", within=within, rng=0)
+    g = sg.fit(sg.Segments(rng.permutation(nudged)), SQUARE, "a", within=within, rng=0)
+    assert np.ptp(x.lengths) < 1e-12
+    assert (g.a, g.tau) == pytest.approx((f.a, f.tau), rel=1e-9)
+
+
 def test_the_border_correction_unbiases_a_view():
     model = STRAUSS.replace(tau=1500, a=-1, potential=sg.Strauss(0.06))
     view = sg.Rectangle(0.1, 0.1, 0.9, 0.9)
