@@ -39,7 +39,7 @@
 
 # %% tags=["parameters"]
 path = None  # your file, or a list of files, such as one for each set
-boundary = None  # the outline of the mapped area, if you have it
+boundary = None  # the mapped area, if you know it: a file, or (xmin, ymin, xmax, ymax)
 options = {}  # for reading the file, which most files do not need
 
 # You can leave the rest as it is. None lets the notebook choose.
@@ -72,8 +72,7 @@ if path is None:  # the example, with its boundary and the choices of chapter 10
 # %% [markdown]
 # ## The answer
 #
-# The report opens with its results. If you quote them, also quote its reasons for doubt. The report
-# also tries other reasonable choices, such as a boundary further inward.
+# The report opens with its results. If you quote them, also quote its reasons for doubt.
 
 # %%
 report = sg.analyse_fractures(
@@ -100,9 +99,8 @@ print(report)
 #   example, the next fracture is twice as likely to be a branch as to start in intact rock.
 # - The last rows describe the corrected lengths above the cut-off. Under a power law whose
 #   `exponent` is $\alpha$, the share of the fractures that are longer than $r$ is proportional to
-#   $r^{-\alpha}$. Under a lognormal law, the logarithm of the length has the standard deviation
-#   sigma, and the exponential of its mean is the scale. Ignore a value whose interval runs from 0
-#   to `inf`.
+#   $r^{-\alpha}$. Under a lognormal law, log(length) has the mean log(scale) and the standard
+#   deviation sigma. Ignore a value whose interval runs from 0 to `inf`.
 #
 # ## The figures
 
@@ -120,9 +118,9 @@ report.plot("laws")
 plt.show()
 
 # %% [markdown]
-# **Figure: the share of the fractures that are longer than $r$.** The black curves are the laws
-# that fit above the cut-off. The shading gives a 95% interval at each length. With several sets, a
-# second panel compares them.
+# **Figure: the share of the fractures that are longer than $r$.** The orange reference law shows
+# the corrected lengths, with a 95% interval at each length. The black curves show only the laws
+# that fit best above the cut-off. With several sets, a second panel compares them.
 
 # %%
 report.plot("simulation")
@@ -142,7 +140,8 @@ plt.show()
 # - `options` says how to read the file. If reading fails, the error names the option that you need.
 #   To count every end within 0.01 m of another trace as a junction, write
 #   `options = {"snap": 0.01}`.
-# - `shortest` leaves out the short traces, of which many may be unmapped.
+# - The fit leaves out the traces below `shortest`, because many may be unmapped. P21 and the
+#   counts of traces and nodes still include them.
 # - `sets` is the number of sets. Or give their `strikes`, in degrees clockwise from north, as in
 #   `strikes = [70, 155]`.
 # - `cut_offs` is one cut-off, or a list from which the report chooses one.
@@ -152,8 +151,8 @@ plt.show()
 #
 # Both outcrops need the same `shortest` and cut-off. So first analyse each outcrop alone. Then copy
 # these lines into a new cell, and put the larger `shortest`, the larger cut-off and any `options`
-# into `same`. If neither report has doubts, intervals that do not overlap suggest a real
-# difference.
+# that both files need into `same`. If neither report has doubts, intervals that do not overlap
+# suggest a real difference.
 #
 # ```python
 # import pandas as pd

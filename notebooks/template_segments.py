@@ -36,12 +36,12 @@
 
 # %% tags=["parameters"]
 path = None  # your file, or a list of files that together form one map
-boundary = None  # the outline of the mapped area, if you have it
+boundary = None  # the mapped area, if you know it: a file, or (xmin, ymin, xmax, ymax)
 options = {}  # for reading the file, which most files do not need
 
 # You can leave the rest as it is. None lets the notebook choose.
 contained = None  # whether the segments are unable to leave the boundary
-within = None  # the width of an evenly crowded patch, or False for the whole map
+within = None  # a setting for maps in which some parts are more crowded than others
 simulations = 99  # the number of simulated maps for the test of the model
 save_to = None  # a folder for the results; with None, nothing is saved
 
@@ -69,8 +69,9 @@ if path is None:  # the example, with its boundary and the choices of chapter 8
 # %% [markdown]
 # ## The answer
 #
-# The report opens with its results. If you quote them, also quote its reasons for doubt. The
-# columns least and greatest show how much each value changes if the boundary is moved inward.
+# The report opens with its results. If you quote them, also quote its reasons for doubt. Its
+# first result is the interaction `a`. This is 0 if the segments ignore each other, negative if they
+# avoid crossings, and positive if they cross more often than by chance.
 
 # %%
 report = sg.analyse_segments(
@@ -86,9 +87,7 @@ print(report)
 # %% [markdown]
 # The rows of the table have these meanings.
 #
-# - The interaction `a` is 0 if the segments ignore each other, negative if they avoid crossings,
-#   and positive if crossings are in excess. With `a` = −1, each crossing makes a pattern
-#   $e^{-1} \approx 0.37$ times as likely.
+# - A map with one more crossing is $e^a$ times as likely as an otherwise similar map.
 # - The density `tau` is the number of segments per unit area that there would be if they ignored
 #   each other.
 # - The alignment is 1 if all the segments are parallel. It is 0 if no direction is preferred, but
@@ -116,7 +115,7 @@ plt.show()
 
 # %% [markdown]
 # **Figure: the observed directions and lengths (blue), and their reference laws (orange).** The
-# shading is a 95% confidence band.
+# shading is a 95% confidence band. The lengths are on a logarithmic axis.
 
 # %%
 report.plot("simulation")

@@ -58,9 +58,9 @@ def _nodes_and_sets(table: "pd.DataFrame", unit: str) -> str:
     count = len(values.filter(like="strike"))
     strikes = listed([f"{round(strike) % 180}°" for strike in values.filter(like="strike")])
     if count == 0:
-        return f"{nodes}, and are fitted as one set."
+        return f"{nodes}, and are treated as one set."
     if count == 1:
-        return f"{nodes}, and are fitted as one set, with the strike {strikes}."
+        return f"{nodes}, and are treated as one set, with the strike {strikes}."
     if "median length, set 0" not in values:
         return f"{nodes}, and form {count} sets, with the strikes {strikes}."
     medians = listed([number(values[f"median length, set {k}"]) for k in range(count)])

@@ -26,10 +26,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FIGURES = ("map", "laws", "simulation")
-COLUMNS = (
-    "The columns low and high give a 95% confidence interval. The columns least and greatest give "
-    "the range of the value if the fit is repeated with other reasonable choices."
+INTERVALS = "The columns low and high give a 95% confidence interval."
+RANGES = (
+    "The columns least and greatest give the range of an estimate under other choices in the "
+    "analysis. For this range, the fit is repeated once with each change in the following list, "
+    "whose lengths have the unit of the coordinates."
 )
+NO_RANGES = "Ignore the columns least and greatest, because no fit with other choices succeeded."
 
 
 def seed_of(rng: Seed) -> int:
@@ -76,20 +79,28 @@ class Report:
 
         def bulleted(title: str, lines: Sequence[str]) -> str:
             items = [textwrap.fill(f"- {line}", 88, subsequent_indent="  ") for line in lines]
-            return "\n".join([title, *items])
+            return "\n".join([textwrap.fill(title, 88), *items])
 
         remarks = list(self._remarks)
         if self._map.warned:
             remarks.append(HOW_TO_SET_AN_OPTION)
+        choices = self._other_choices()
         parts = [
             textwrap.fill(" ".join(self.conclusions), 88),
             self.table.to_string(float_format=entry, na_rep=""),
-            textwrap.fill(COLUMNS, 88),
+            bulleted(f"{INTERVALS} {RANGES if choices else NO_RANGES}", choices),
         ]
         if self.doubts:
             parts.append(bulleted("Reasons for doubt", self.doubts))
         parts.append(bulleted("How the map was read and fitted", remarks))
         return "\n\n".join(parts)
+
+    def _other_choices(self) -> list[str]:
+        """A sentence for each other choice under which the map could be fitted."""
+        if "choices" not in self.details:
+            return []
+        fitted = self.details["choices"].drop("this report").dropna(how="all")
+        return [f"{words.removeprefix('if ').capitalize()}." for words in fitted.index]
 
     def _simulate(self) -> Segments | None:
         """A map of the fitted model, if there is one."""

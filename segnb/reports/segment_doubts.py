@@ -129,9 +129,14 @@ def of_a_missing_estimate(a: float, interaction: str) -> list[Note]:
 def of_the_test(p_value: float, failed: list[str]) -> list[Note]:
     if p_value > 0.05:
         return []
+    compared = {
+        "centres": "in the distances between the centres of the segments",
+        "ends": "in the distances from the end of one segment to another segment",
+    }
+    names = failed or list(compared)  # a rejected curve of counts may only touch the envelope
     fact = (
-        f"The {listed(failed)} of the segments do not lie as they do in simulations of the model "
-        f"(p = {number(p_value)}). So the model does not describe the map well, and the intervals "
-        "may be too narrow."
+        f"The map differs from simulations of the model (p = {number(p_value)}) "
+        f"{listed([compared[name] for name in names])}. So the model does not describe the map "
+        "well, and the intervals may be too narrow."
     )
     return [Note(fact, "checks")]

@@ -9,6 +9,7 @@ from fibre_maps import AXIS, MEAN_LENGTH, cell, field, outline_of_cell, several_
 from scipy.special import i0, i1
 
 import segnb as sg
+from segnb.reports import segment_doubts
 
 BOX = (0, 0, 1, 1)
 REPELLING = field(np.random.default_rng(0), a=-1)
@@ -81,6 +82,22 @@ def test_with_a_positive_estimate_the_other_rows_assume_no_interaction():
     assert report.interaction == "attraction" and report.table.loc["a", "low"] > 0
     assert report.fit.a == 0 and report.table.loc["tau", "value"] == report.fit.tau
     assert "checks" in kinds(report)
+
+
+@pytest.mark.parametrize(
+    ("failed", "named"), [(["centres"], [True, False]), (["ends"], [False, True]), ([], [True] * 2)]
+)
+def test_a_rejected_model_names_the_distances_that_differ(failed, named):
+    [doubt] = segment_doubts.of_the_test(0.03, failed)
+    assert ["between the centres" in doubt, "from the end" in doubt] == named
+
+
+def test_the_report_lists_its_other_choices_or_says_that_none_succeeded():
+    assert "\n- The boundary is moved inward by" in repr(analyse(REPELLING, BOX))
+    centres = np.column_stack([np.linspace(0.2, 9.8, 40), np.full(40, 0.02)])
+    in_a_strip = sg.Segments.from_centres(centres, np.linspace(0.1, 0.2, 40), 0.05)
+    report = analyse(in_a_strip, (0, 0, 10, 0.04))  # moved inward, this boundary encloses nothing
+    assert report.fit is not None and "Ignore the columns least" in repr(report)
 
 
 def test_many_segments_without_a_crossing_repel():
