@@ -22,13 +22,14 @@
 # obstacles. The distribution of these corrected lengths is called the reference law. The notebook
 # also compares the long corrected lengths with a power law, a lognormal law and an exponential law.
 #
-# The line of a fracture on your map is called its trace. Fractures with a similar direction form a
+# The line of a fracture on a map is its trace. Fractures with a similar direction form a
 # set, and the compass direction of a set is its strike.
 #
 # 1. **Work in a copy of this notebook.** It belongs to `segnb`, a Python package with a book. If
 #    you are reading it on the web, download the whole project from the top of this page. Run
-#    `make lab` in the project's folder. This installs everything, and copies this notebook into the
-#    private folder `notebooks/my_work`. Open that copy, and put your file beside it.
+#    `make lab` in the project's folder. This installs everything, starts JupyterLab, and copies
+#    this notebook into the private folder `notebooks/my_work`. Open that copy, and put your file
+#    beside it.
 # 2. In the next cell, set `path` to the name of your file, as in `path = "faults.shp"`. It may be a
 #    GIS layer, or a table with the ends of each line in the columns x0, y0, x1 and y1. Section B.7
 #    of the book lists other formats.
@@ -120,7 +121,7 @@ plt.show()
 # %% [markdown]
 # **Figure: the share of the fractures that are longer than $r$.** The orange reference law shows
 # the corrected lengths, with a 95% interval at each length. The black curves show only the laws
-# that fit best above the cut-off. With several sets, a second panel compares them.
+# that fit best above the cut-off. Several sets get a second panel.
 
 # %%
 report.plot("simulation")
@@ -132,7 +133,7 @@ plt.show()
 #
 # ## The settings
 #
-# After you change a setting, run all the cells again.
+# After any change, run all the cells again.
 #
 # - `boundary` may be a GIS file, a table with the columns x and y, a list of corners, or a
 #   rectangle, as in `(xmin, ymin, xmax, ymax)`. Give it if you can. A trace that disappears under
@@ -143,30 +144,31 @@ plt.show()
 # - The fit leaves out the traces below `shortest`, because many may be unmapped. P21 and the
 #   counts of traces and nodes still include them.
 # - `sets` is the number of sets. Or give their `strikes`, in degrees clockwise from north, as in
-#   `strikes = [70, 155]`.
+#   `[70, 155]`.
 # - `cut_offs` is one cut-off, or a list from which the report chooses one.
 # - More `simulations` give steadier intervals.
 #
 # ## Comparing two outcrops
 #
 # Both outcrops need the same `shortest` and cut-off. So first analyse each outcrop alone. Then copy
-# these lines into a new cell, and put the larger `shortest`, the larger cut-off and any `options`
-# that both files need into `same`. If neither report has doubts, intervals that do not overlap
-# suggest a real difference.
+# these lines into a new cell, and put the larger `shortest`, the larger cut-off and any shared
+# `options` into `same`. If no doubts are printed, intervals that do not overlap suggest a real
+# difference.
 #
 # ```python
 # import pandas as pd
 #
 # outcrops = {"north.gpkg": "north_area.gpkg", "south.gpkg": "south_area.gpkg"}  # with boundaries
 # same = {"shortest": 0.5, "cut_offs": 1, "options": {}}
-# tables = {f: sg.analyse_fractures(f, outcrops[f], **same).table for f in outcrops}
-# pd.concat(tables)
+# reports = {f: sg.analyse_fractures(f, outcrops[f], **same) for f in outcrops}
+# print({f: reports[f].doubts for f in outcrops})
+# pd.concat({f: reports[f].table for f in outcrops})
 # ```
 
 # %% [markdown]
 # ## Saving the report
 #
-# Set `save_to` to the name of a folder, such as `"results"`. It receives the text, the tables, the
+# Set `save_to` to a folder, such as `"results"`. It receives the text, the tables, the
 # figures, the simulated map, and your settings. An earlier report there is replaced. Your own files
 # there are safe: if one is in the way, nothing is saved, and an error names it.
 

@@ -24,8 +24,9 @@
 #
 # 1. **Work in a copy of this notebook.** It belongs to `segnb`, a Python package with a book. If
 #    you are reading it on the web, download the whole project from the top of this page. Run
-#    `make lab` in the project's folder. This installs everything, and copies this notebook into the
-#    private folder `notebooks/my_work`. Open that copy, and put your file beside it.
+#    `make lab` in the project's folder. This installs everything, starts JupyterLab, and copies
+#    this notebook into the private folder `notebooks/my_work`. Open that copy, and put your file
+#    beside it.
 # 2. In the next cell, set `path` to the name of your file, as in `path = "cell.csv"`. It may be a
 #    GIS layer, or a table with the ends of each line in the columns x0, y0, x1 and y1. Section B.7
 #    of the book lists other formats.
@@ -128,12 +129,11 @@ plt.show()
 #
 # ## The settings
 #
-# After you change a setting, run all the cells again.
+# After any change, run all the cells again.
 #
 # - `boundary` may be a GIS file, or a table with the columns x and y, such as the outline of a cell
 #   saved from ImageJ. It may also be a list of (x, y) corners, or a rectangle, as in
-#   `(xmin, ymin, xmax, ymax)`. If an image has several cells, give the outline of the one that you
-#   want.
+#   `(xmin, ymin, xmax, ymax)`. If an image has several cells, give the outline of one.
 # - `options` says how to read the file. If reading fails, the error names the option that you need.
 #   If y grows downward, as in an image, write `options = {"y_downward": True}`.
 # - `contained = True` says that no segment can leave the boundary, as with the fibres of a cell. By
@@ -143,22 +143,22 @@ plt.show()
 #   a patch in which the crowding is about even. Each patch is then judged by its own crowding.
 #   `False` says that the crowding is even everywhere. With `None`, the report chooses between
 #   `False` and twice the mean length, and states its choice.
-# - `simulations` is the number of simulated maps with which the model is tested. With 0, the test
-#   is skipped, which is faster.
+# - `simulations` is the number of simulated maps that test the model. With 0, the test is skipped.
 #
 # ## Many maps
 #
 # Analyse each map alone. To collect the results in one table, copy these lines into a new cell, and
-# put in your own files. These lines ignore the first cell, so put your settings into `same`.
-# Section 8.8 shows how to compare two groups of maps.
+# put in your own files. These lines ignore the first cell, so put any `options`, `contained` or
+# `within` into `same`. Section 8.8 compares two groups of maps.
 #
 # ```python
 # import pandas as pd
 #
 # maps = {"cell1.csv": "area1.csv", "cell2.csv": "area2.csv"}  # each with its boundary
 # same = {"options": {}, "simulations": 0}
-# tables = {f: sg.analyse_segments(f, maps[f], **same).table for f in maps}
-# pd.concat(tables)
+# reports = {f: sg.analyse_segments(f, maps[f], **same) for f in maps}
+# print({f: reports[f].doubts for f in maps})
+# pd.concat({f: reports[f].table for f in maps})
 # ```
 
 # %% [markdown]

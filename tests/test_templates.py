@@ -74,7 +74,7 @@ def test_the_loop_over_several_maps_works(name, tmp_path, monkeypatch):
             sg.write_segments(sg.Segments(np.hstack([corners[:-1], corners[1:]])), file)
     scope = {"sg": sg}
     exec(code, scope)
-    assert [table.loc["tau", "value"] > 0 for table in scope["tables"].values()] == [True, True]
+    assert [one.table.loc["tau", "value"] > 0 for one in scope["reports"].values()] == [True, True]
 
 
 @pytest.mark.slow

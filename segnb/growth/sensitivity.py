@@ -95,7 +95,7 @@ def other_fits(network: Network, drawing: Drawing, law: HazardLaw) -> list[Other
         (
             "odds with the angle",
             "choices",
-            "if the fit uses the angle of each junction to tell a stop from a branch",
+            "if the angle of each junction is used to tell a stop from a branch",
             lambda: refit(sets, with_angles=True),
         ),
     ]

@@ -29,8 +29,7 @@ FIGURES = ("map", "laws", "simulation")
 INTERVALS = "The columns low and high give a 95% confidence interval."
 RANGES = (
     "The columns least and greatest give the range of an estimate under other choices in the "
-    "analysis. For this range, the fit is repeated once with each change in the following list, "
-    "whose lengths have the unit of the coordinates."
+    "analysis. They compare the main fit with:"
 )
 NO_RANGES = "Ignore the columns least and greatest, because no fit with other choices succeeded."
 
@@ -96,11 +95,11 @@ class Report:
         return "\n\n".join(parts)
 
     def _other_choices(self) -> list[str]:
-        """A sentence for each other choice under which the map could be fitted."""
+        """A phrase for each other choice under which the map could be fitted."""
         if "choices" not in self.details:
             return []
         fitted = self.details["choices"].drop("this report").dropna(how="all")
-        return [f"{words.removeprefix('if ').capitalize()}." for words in fitted.index]
+        return [f"a fit in which {words.removeprefix('if ')}" for words in fitted.index]
 
     def _simulate(self) -> Segments | None:
         """A map of the fitted model, if there is one."""

@@ -33,7 +33,7 @@ def test_a_power_law_is_named_with_the_lognormal_law_and_has_a_range():
     assert all(is_near(report.table.loc[name], truth) for name, truth in truths.items())
     assert report.table.loc["exponent", "least"] < report.table.loc["exponent", "greatest"]
     assert len(report.conclusions) == 5 and not report.table.index.str.contains("strike").any()
-    assert "\n- The traces shorter than" in repr(report) and "- This report" not in repr(report)
+    assert "in which the traces shorter" in repr(report) and "which this report" not in repr(report)
 
 
 def test_a_lognormal_law_gets_its_parameters_and_long_fractures_that_came_first_a_doubt():

@@ -93,7 +93,7 @@ def test_a_rejected_model_names_the_distances_that_differ(failed, named):
 
 
 def test_the_report_lists_its_other_choices_or_says_that_none_succeeded():
-    assert "\n- The boundary is moved inward by" in repr(analyse(REPELLING, BOX))
+    assert "\n- a fit in which the boundary is moved inward by" in repr(analyse(REPELLING, BOX))
     centres = np.column_stack([np.linspace(0.2, 9.8, 40), np.full(40, 0.02)])
     in_a_strip = sg.Segments.from_centres(centres, np.linspace(0.1, 0.2, 40), 0.05)
     report = analyse(in_a_strip, (0, 0, 10, 0.04))  # moved inward, this boundary encloses nothing
