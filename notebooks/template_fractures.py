@@ -96,8 +96,8 @@ print(report)
 # - `tau` is the number of fractures per unit area, and `median length` is their corrected median.
 #   Both count only the fractures whose corrected length exceeds `shortest`.
 # - `stop` is the probability that a fracture stops when it meets an older one.
-# - `branch` measures how readily branches form. Multiply it by P21: if the product is 2, for
-#   example, the next fracture is twice as likely to be a branch as to start in intact rock.
+# - `branch` measures how readily branches form. If `branch` × P21 = 2, for example, the next
+#   fracture is twice as likely to be a branch as to start in intact rock.
 # - The last rows describe the corrected lengths above the cut-off. Under a power law whose
 #   `exponent` is $\alpha$, the share of the fractures that are longer than $r$ is proportional to
 #   $r^{-\alpha}$. Under a lognormal law, log(length) has the mean log(scale) and the standard
@@ -144,7 +144,7 @@ plt.show()
 # - The fit leaves out the traces below `shortest`, because many may be unmapped. P21 and the
 #   counts of traces and nodes still include them.
 # - `sets` is the number of sets. Or give their `strikes`, in degrees clockwise from north, as in
-#   `[70, 155]`.
+#   `strikes = [70, 155]`.
 # - `cut_offs` is one cut-off, or a list from which the report chooses one.
 # - More `simulations` give steadier intervals.
 #

@@ -133,7 +133,7 @@ plt.show()
 #
 # - `boundary` may be a GIS file, or a table with the columns x and y, such as the outline of a cell
 #   saved from ImageJ. It may also be a list of (x, y) corners, or a rectangle, as in
-#   `(xmin, ymin, xmax, ymax)`. If an image has several cells, give the outline of one.
+#   `(xmin, ymin, xmax, ymax)`. If an image has several cells, give the outline of one cell.
 # - `options` says how to read the file. If reading fails, the error names the option that you need.
 #   If y grows downward, as in an image, write `options = {"y_downward": True}`.
 # - `contained = True` says that no segment can leave the boundary, as with the fibres of a cell. By
@@ -155,7 +155,7 @@ plt.show()
 # import pandas as pd
 #
 # maps = {"cell1.csv": "area1.csv", "cell2.csv": "area2.csv"}  # each with its boundary
-# same = {"options": {}, "simulations": 0}
+# same = {"options": {}}
 # reports = {f: sg.analyse_segments(f, maps[f], **same) for f in maps}
 # print({f: reports[f].doubts for f in maps})
 # pd.concat({f: reports[f].table for f in maps})
