@@ -76,10 +76,18 @@ def study(label, one_map, seed, maps=100):
     return means
 
 
-def is_near(row, truth):
-    """Whether a row of a report has a finite interval that, at twice its width, holds the truth."""
+def is_near(row, truth, sd):
+    """Whether a row of a report is within four sd of the truth, and its interval is not too wide.
+
+    ``sd`` is the standard deviation of that estimate over 30 other maps of the same model.
+    """
     value, low, high = row[["value", "low", "high"]]
-    return np.isfinite([low, high]).all() and 2 * low - value < truth < 2 * high - value
+    return abs(value - truth) < 4 * sd and low < value < high < low + 8 * sd
+
+
+def cautions(fit):
+    """The kinds of the cautions of a fit."""
+    return {caution.kind for caution in fit.cautions()}
 
 
 def kinds(report):

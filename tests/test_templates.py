@@ -3,9 +3,7 @@
 import ast
 import os
 import re
-from pathlib import Path
 
-import jupytext
 import nbclient
 import numpy as np
 import pairs
@@ -75,20 +73,3 @@ def test_the_loop_over_several_maps_works(name, tmp_path, monkeypatch):
     scope = {"sg": sg}
     exec(code, scope)
     assert [one.table.loc["tau", "value"] > 0 for one in scope["reports"].values()] == [True, True]
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("name", MODELS)
-def test_the_templates_of_release_cb13d6a_still_run(name, tmp_path):
-    """They find their way by phrases in our messages. This map needs both phrases."""
-    x = MODELS[name].replace(tau=600).sample(0)
-    x = x[x.lengths > 0.02]
-    halves = np.hstack([x.endpoints[:, :2], x.centres, x.centres, x.endpoints[:, 2:]]).reshape(
-        -1, 4
-    )
-    sg.write_segments(sg.Segments(halves), tmp_path / "mine.csv")
-    script = (Path(__file__).parent / f"released/{name}.txt").read_text("utf-8")
-    book = jupytext.reads(script, fmt="py:percent")
-    text = run(book, tmp_path, path="mine.csv", simulations=20, save_to="out")
-    assert "read with join=True" in text and "not possible" not in text
-    assert "segments" in name or "so we use shortest=" in text

@@ -44,7 +44,7 @@ PROJECT = [
     "tests/**/*.py",
     "tests/benchmarks/README.md",
     "tests/released/signatures.txt",
-    "tests/released/template_*.txt",
+    "tests/released/stored/**/*",
 ]
 CACHES = {"__pycache__", ".ipynb_checkpoints"}
 SHAPEFILE = [".shx", ".dbf", ".prj", ".cpg"]

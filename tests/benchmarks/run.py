@@ -1,7 +1,5 @@
 """Time segnb and its peers in one run, and print the ratios. README.md gives the method."""
 
-import contextlib
-import io
 import os
 import resource
 import shutil
@@ -25,7 +23,6 @@ from segnb.compiled.birth_death import Steps
 SQUARE = sg.Rectangle(0, 0, 1, 1)
 PAPER = sg.SegmentProcess(SQUARE, 1000, -0.5, lengths=0.12, directions=sg.AxialVonMises(0, 1))
 STRAUSS = PAPER.replace(directions=None, potential=sg.Strauss(0.05))
-RELEASED = Path(__file__).parents[1] / "released"
 NO_R = "  skipped: spatstat is missing. On Debian or Ubuntu: apt-get install r-cran-spatstat"
 FRACTOPO = """
 import os, sys, time
@@ -418,21 +415,34 @@ def joining():
         report(f"10,000 to 100,000 pieces, {what}", f"{a * 1e3:.0f} ms to {b * 1e3:.0f} ms", ratio)
 
 
+def reading():
+    """Reading maps of 1,000 and of 100,000 traces"""
+    warnings.simplefilter("ignore")
+    with tempfile.TemporaryDirectory() as folder:
+        for n in (1000, 100_000):
+            model = growth_model(n)
+            ends = (model.sample(0).endpoints + 1000).round(6)
+            window = sg.Rectangle(*np.add(model.window.bounds, 1000))
+            table = Path(folder, "map.csv")
+            np.savetxt(table, ends, "%.6f", ",", header="x0,y0,x1,y1", comments="")
+            layers = [Path(folder, f"map.{suffix}") for suffix in ("gpkg", "geojson")]
+            for file in layers:
+                frame = sg.Segments(ends + 5e5).to_geoframe(3067)
+                frame.assign(number=range(len(ends))).to_file(file)
+            works = {f"read_segments, {f.suffix}": partial(sg.read_segments, f) for f in layers}
+            works["read_segments, .csv"] = partial(sg.read_segments, table)
+            works["as_segments, an array"] = partial(sg.as_segments, ends)
+            works["read_network, .csv"] = partial(sg.read_network, table, window, snap="auto")
+            for what, work in works.items():
+                took = min(seconds(work) for _ in range(9 if n == 1000 else 3))
+                print(f"  {len(ends):,} traces, {what}: {took * 1e3:.0f} ms")
+
+
 def reports():
-    """The two reports with their figures, beside the templates of release cb13d6a"""
-    import jupytext
+    """The two reports with their figures"""
     import matplotlib.pyplot as plt
 
     plt.switch_backend("agg")
-
-    def old_template(name, file, boundary):
-        script = (RELEASED / f"template_{name}.txt").read_text("utf-8")
-        cells = jupytext.reads(script, fmt="py:percent").cells
-        first, *others = (cell.source for cell in cells if cell.cell_type == "code")
-        code = "\n".join([first, f"path = {str(file)!r}", f"boundary = {boundary}", *others])
-        with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):
-            exec(code.replace("%matplotlib inline", ""), {})
-        plt.close("all")
 
     def with_figures(analyse, file, boundary):
         found = analyse(file, boundary)
@@ -454,13 +464,10 @@ def reports():
             x = model.sample(0).clip(model.window)
             sg.write_segments(x, file := Path(folder, "map.csv"))
             for boundary in (model.window.bounds, None):
-                old = partial(seconds, partial(old_template, name, file, boundary))
-                new = partial(seconds, partial(with_figures, analyse, file, boundary))
-                a, b, ratio = in_turn(old, new, 3)
+                work = partial(with_figures, analyse, file, boundary)
+                took = np.median([seconds(work) for _ in range(3)])
                 which = "with" if boundary else "without"
-                print(
-                    f"  {len(x):,} {name}, {which} boundary: {a:.1f} s, now {b:.1f} s; {ratio:.2f}"
-                )
+                print(f"  {len(x):,} {name}, {which} boundary: {took:.1f} s")
             large = model_of(10_000).sample(0)
             start = time.perf_counter()
             analyse(large)
@@ -490,7 +497,7 @@ def start_up():
 if __name__ == "__main__":
     sg.fit(PAPER.sample(0), SQUARE, rng=0, within=0.12)  # compile, or load the cache
     parts = proposals, mixing, crossings, structures, scaling, options, million, cores
-    for part in (*parts, strauss_fit, growth, drawn_growth, joining, reports, start_up):
+    for part in (*parts, strauss_fit, growth, drawn_growth, joining, reading, reports, start_up):
         if not sys.argv[1:] or part.__name__ in sys.argv[1:]:
             print(part.__doc__, flush=True)
             part()

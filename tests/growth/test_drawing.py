@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from cases import GROWTH, SQUARE
+from cases import GROWTH, SQUARE, cautions
 from drawn_maps import BRANCH, STOP, WINDOW, fit_case, grow, read, thinned, with_errors
 from scipy import stats
 
@@ -147,7 +147,7 @@ def test_missing_short_traces_draw_a_caution_whose_cure_works():
     text = said(sg.fit_growth(net, rng=0, simulations=30))
     assert "Short traces are missing" in text
     shortest = float(text.split("such as shortest=")[1].split()[0].rstrip("."))
-    assert "are missing" not in said(sg.fit_growth(net, rng=0, shortest=shortest, simulations=30))
+    assert "short traces" not in cautions(sg.fit_growth(net, 0, shortest=shortest, simulations=30))
 
 
 def test_sensitivity_shows_that_steep_branches_mislead_the_odds_with_the_angle():

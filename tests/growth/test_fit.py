@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from cases import GROWTH, SALZA, SQUARE
+from cases import GROWTH, SALZA, SQUARE, cautions
 from drawn_maps import read
 from scipy import integrate, stats
 
@@ -106,7 +106,7 @@ def test_a_guessed_tail_and_a_small_map_draw_cautions():
             simulations=20,
         )
     )
-    assert "is a guess" not in repr(fit(GROWTH["exponential"], simulations=20))
+    assert not {"tail", "median"} & cautions(fit(GROWTH["exponential"], simulations=20))
     assert "under 30 traces" in repr(fit(sg.GrowthProcess(SQUARE, 15, 0.5, 0, 0.3), simulations=20))
 
 

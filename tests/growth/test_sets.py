@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from cases import cautions
 from drawn_maps import SET_MEDIAN, SETS, grow_sets, read, with_errors
 from scipy import stats
 
@@ -96,7 +97,7 @@ def test_a_corrected_fit_with_three_sets_has_intervals():
 
 def test_an_older_and_longer_set_draws_a_caution_whose_cure_works():
     assert "pass sets=" in said(sg.fit_growth(read(OLDER), rng=0, simulations=40))
-    assert "sets" not in said(sg.fit_growth(read(LIKE), rng=0, simulations=40))
+    assert "sets" not in cautions(sg.fit_growth(read(LIKE), rng=0, simulations=40))
     cured = sg.fit_growth(read(OLDER), sets=2)
     assert cured.set_lengths[1].median() == pytest.approx(SET_MEDIAN, rel=0.25)
     assert "sets=2" not in cured.sensitivity().index

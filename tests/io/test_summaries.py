@@ -107,3 +107,7 @@ def test_no_row_of_random_data_is_lost(read, rows, digits):
 def test_three_evenly_spaced_lines_at_the_top_are_data(read):
     lines = pd.DataFrame([[x, 6.7e6, x, 6.7e6 + 30] for x in (400_010, 400_030, 400_020)])
     assert len(read(pd.concat([lines.set_axis(COLUMNS, axis=1), TABLE]))) == 33
+
+
+def test_a_row_that_misses_the_mean_by_more_than_rounding_is_data(read):
+    assert len(read(with_row(TABLE, "", (TABLE.mean() + 0.03).round(2)))) == 31

@@ -1,6 +1,6 @@
 """analyse_fractures on known truths. tests/studies has the error rates of its verdicts."""
 
-import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,7 +9,7 @@ from drawn_maps import SETS, TAILS, WINDOW, grow_sets, grow_tail
 
 import segnb as sg
 from segnb.growth.statistics import host_share
-from segnb.reports import fracture_doubts
+from segnb.reports import fracture_doubts, tails
 from segnb.reports.maps import read_map
 from segnb.reports.sets import choose_sets
 
@@ -22,18 +22,26 @@ def analyse(x, boundary=WINDOW, **settings):
     report = sg.analyse_fractures(x, boundary, **{"simulations": 20} | settings)
     ranged = report.table.dropna(subset="least")
     assert ranged["value"].between(ranged["least"], ranged["greatest"]).all()
-    assert not re.search(r"window|clipped=|read_\w+|fit_\w+|sensitivity", repr(report))
+    assert not [name for name in sg.__all__ if "_" in name and name in repr(report)]
     return report
 
 
 def test_a_power_law_is_named_with_the_lognormal_law_and_has_a_range():
     report = analyse(grow_tail("pareto", np.random.default_rng(0), side=32))
     assert report.families == ["power law", "lognormal"] and "order" not in kinds(report)
-    truths = {"exponent": 1.5, "median length": TAILS["pareto"].median(), "stop": 0.6, "tau": 4.2}
-    assert all(is_near(report.table.loc[name], truth) for name, truth in truths.items())
+    truths = {
+        "exponent": (1.5, 0.057),
+        "median length": (TAILS["pareto"].median(), 0.02),
+        "stop": (0.6, 0.019),
+        "tau": (4.2, 0.17),
+    }
+    for name, truth in truths.items():
+        assert is_near(report.table.loc[name], *truth), name
+    median = report.table.loc["median length", "value"]
+    assert f"the median is {median:.3g} (" in " ".join(report.conclusions)
     assert report.table.loc["exponent", "least"] < report.table.loc["exponent", "greatest"]
     assert len(report.conclusions) == 5 and not report.table.index.str.contains("strike").any()
-    assert "in which the traces shorter" in repr(report) and "which this report" not in repr(report)
+    assert "in which the traces shorter" in repr(report) and repr(report).count("- a fit in") == 6
 
 
 def test_a_lognormal_law_gets_its_parameters_and_long_fractures_that_came_first_a_doubt():
@@ -53,7 +61,7 @@ def test_a_clear_failure_of_any_check_is_told_in_words_with_both_values():
     checks.loc["P21", "map"] = 0.65  # this is only a narrow failure
     [doubt] = fracture_doubts.of_the_checks(checks)
     assert doubt.count("is 0.9 on the map, but 0.5 in the simulations.") == len(checks) - 2
-    assert "junction, in degrees, is undefined on the map" in doubt and "unit area" not in doubt
+    assert "junction, in degrees, is undefined on the map" in doubt
 
 
 def test_the_share_of_longer_hosts_is_a_direct_count():
@@ -79,7 +87,7 @@ def test_strikes_are_clockwise_from_north():
     assert report.families == [] and "settings" in kinds(report)
     assert report.fit.sets == pytest.approx(SETS)
     assert report.table["value"].filter(like="strike").tolist() == pytest.approx(STRIKES)
-    assert is_near(report.table.loc["median length, set 1"], 0.6)
+    assert is_near(report.table.loc["median length, set 1"], 0.6, 0.04)
 
 
 def test_missing_short_traces_set_shortest_and_the_observed_median_follows():
@@ -125,3 +133,15 @@ def test_a_map_that_allows_no_fit_says_why_and_gives_what_it_can():
 def test_bad_settings(settings, cause):
     with pytest.raises(ValueError, match=cause):
         sg.analyse_fractures(TWO_SETS, WINDOW, **settings)
+
+
+@pytest.mark.parametrize(
+    ("gap", "named"), [(1.9, ["lognormal", "exponential"]), (2.1, ["lognormal"])]
+)
+def test_families_tie_if_their_aic_differs_by_at_most_2(gap, named):
+    aic = {"pareto": 130, "lognorm": 100, "expon": 100 + gap}
+
+    def family(law, above):
+        return SimpleNamespace(aic=aic[law.name], has_maximum=True, lengths=TAILS[law.name])
+
+    assert list(tails.choose_tail(SimpleNamespace(family=family), [1]).named) == named

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from cases import GROWTH, check_rate, is_near, kinds
 from fibre_maps import AXIS, MEAN_LENGTH, cell, field, outline_of_cell, several_cells, sparse_field
+from matplotlib import pyplot as plt
 from scipy.special import i0, i1
 
 import segnb as sg
@@ -19,16 +20,22 @@ def analyse(x, boundary=None, **settings):
     report = sg.analyse_segments(x, boundary, **{"simulations": 0} | settings)
     ranged = report.table.dropna(subset=["value", "least"])
     assert ranged["value"].between(ranged["least"], ranged["greatest"]).all()
-    assert not re.search(r"window|clipped=|read_\w+|fit_\w+|\bg\b", repr(report))
+    assert not [name for name in sg.__all__ if "_" in name and name in repr(report)]
     return report
 
 
 @pytest.mark.parametrize("boundary", [BOX, None])
 def test_a_field_with_repulsion(boundary):
     report = analyse(REPELLING, boundary)
-    truths = {"a": -1, "tau": 500, "reference mean length": MEAN_LENGTH, "main direction": AXIS}
-    for name, truth in (truths | {"alignment": i1(1) / i0(1)}).items():
-        assert is_near(report.table.loc[name], truth), name
+    truths = {
+        "a": (-1, 0.16),
+        "tau": (500, 52),
+        "reference mean length": (MEAN_LENGTH, 0.0086),
+        "main direction": (AXIS, 0.058),
+        "alignment": (i1(1) / i0(1), 0.055),
+    }
+    for name, truth in truths.items():
+        assert is_near(report.table.loc[name], *truth), name
     assert report.interaction == "repulsion" and report.table.loc["a", "value"] == report.fit.a
     assert (report.fit.within is None) == (boundary is not None)
     assert len(report.conclusions) == 5 and list(report.table) == [
@@ -64,7 +71,7 @@ def test_several_cells_draw_a_doubt_and_one_outline_cures_it():
     assert "parts" in kinds(analyse(image))
     report = analyse(image, outline_of_cell())
     assert not kinds(report) and report.fit.setting.contained
-    assert is_near(report.table.loc["tau"], 450)
+    assert is_near(report.table.loc["tau"], 450, 63)
 
 
 def test_files_that_overlap_are_noticed(tmp_path):
@@ -119,7 +126,7 @@ def test_an_uneven_density_inside_a_boundary_gets_boxes():
         [field(np.random.default_rng(0)), sparse_field(np.random.default_rng(1)) + [1, 0] * 2]
     )
     report = analyse(x, (0, 0, 2, 1))
-    assert report.fit.within and is_near(report.table.loc["a"], 0)
+    assert report.fit.within and is_near(report.table.loc["a"], 0, 0.035)
 
 
 def test_fractures_are_sent_to_the_other_template():
@@ -132,7 +139,7 @@ def test_the_direction_of_an_image_is_given_as_it_is_seen(tmp_path):
     header = "%filaments\n#center_x,center_y,length,angle"
     np.savetxt(tmp_path / "cell.csv", rows, "%.4f", ",", header=header, comments="")
     report = analyse(tmp_path / "cell.csv")
-    assert is_near(report.table.loc["main direction"], np.radians(150))
+    assert is_near(report.table.loc["main direction"], np.radians(150), 0.03)
     assert abs(int(re.search(r"(\d+)° ±", repr(report))[1]) - 30) < 10
 
 
@@ -183,3 +190,39 @@ def test_a_few_segments_are_not_fitted():
 def test_a_clipped_field_that_is_called_contained_is_told_to_undo_that():
     report = analyse(REPELLING, BOX, contained=True)
     assert [d.advice for d in report.doubts if d.kind == "boundary"] == [{"contained": False}]
+
+
+def test_the_corrected_mean_length_has_the_weights_of_miles_and_lantuejoul():
+    """A horizontal segment of the length r has the area 1 − r in which to lie in the square."""
+    lengths = np.linspace(0.1, 0.6, 40)
+    x = sg.Segments.from_centres(np.column_stack([[0.5] * 40, lengths + 0.2]), lengths, 0)
+    mean = analyse(x, BOX).table.loc["reference mean length", "value"]
+    assert mean == pytest.approx(np.average(lengths, weights=1 / (1 - lengths)), rel=0.003)
+
+
+def test_the_interval_of_a_plain_direction_is_that_of_the_delta_method():
+    """With equal weights, twice the direction has the variance Σ sin² 2(φ − μ) / (n R)²."""
+    rng = np.random.default_rng(0)
+    x = sg.Segments.from_centres(rng.uniform(0, 1000, (200, 2)), 0.1, rng.normal(1, 0.3, 200))
+    table = analyse(x, (-1, -1, 1001, 1001), within=False).table
+    mean = np.exp(2j * x.directions).mean()
+    error = np.linalg.norm(np.sin(2 * x.directions - np.angle(mean))) / (2 * 200 * abs(mean))
+    expected = np.angle(mean) / 2 + np.array([0, -1.96, 1.96]) * error
+    assert table.loc["main direction"].iloc[:3].tolist() == pytest.approx(expected, abs=error / 50)
+
+
+def test_each_verdict_is_worded_in_its_own_direction():
+    x = sg.Segments(sparse_field(np.random.default_rng(0)))
+    crossed = x + sg.Segments.from_centres(x.centres + 0.001, x.lengths, x.directions + 1)
+    assert "cross less often" in " ".join(analyse(REPELLING, BOX).conclusions)
+    assert "cross more often" in " ".join(analyse(crossed, BOX).conclusions)
+
+
+def test_y_downward_mirrors_the_direction_that_is_quoted_and_the_map_that_is_drawn():
+    rng = np.random.default_rng(0)
+    x = sg.Segments.from_centres(rng.uniform(0.1, 0.9, (60, 2)), 0.05, np.radians(30))
+    for y_downward, quoted in [(False, "is 30°"), (True, "is 150°")]:
+        report = analyse(x, BOX, options={"y_downward": y_downward})
+        assert quoted in " ".join(report.conclusions)
+        assert report.plot("map").axes[0].yaxis_inverted() == y_downward
+    plt.close("all")

@@ -43,9 +43,8 @@ def test_drawn_maps_give_the_right_law(case):
     if case == "right angles":  # the model is wrong, so the intervals need not cover
         return
     assert covered.min() >= 0.88
-    if case == "2% error" and covered.max() > 0.98:
-        pytest.xfail("A known miss: the intervals for stop and branch cover 295 of 300 maps.")
-    assert covered.max() <= 0.98
+    # A known miss: with errors of 2%, the intervals for stop and branch cover 295 of 300 maps.
+    assert (covered.max() > 0.98) == (case == "2% error")
 
 
 @pytest.mark.slow

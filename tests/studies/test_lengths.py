@@ -76,9 +76,8 @@ def test_each_set_has_its_median(longer, older, error):
         return
     covered = means.filter(like="covers")
     assert covered.min() >= 0.88
-    if longer == 1 and covered.max() > 0.98:
-        pytest.xfail("A known miss: the interval for the first set covers 99 of 100 maps.")
-    assert error or covered.max() <= 0.98
+    # A known miss: with equal lengths, the interval for the first set covers 99 of 100 maps.
+    assert error or (covered.max() > 0.98) == (longer == 1)
 
 
 @pytest.mark.slow

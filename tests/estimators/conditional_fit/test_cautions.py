@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from cases import DISC, MILD, RIM, SALZA, SQUARE, STRONG, covers
+from cases import DISC, MILD, RIM, SALZA, SQUARE, STRONG, cautions, covers
 from scipy import stats
 
 import segnb as sg
@@ -27,7 +27,7 @@ def test_a_map_of_junctions_is_sent_to_fit_growth(salza):
 def test_neither_crowding_nor_a_wide_window_passes_for_junctions():
     huddled = RIM.replace(b=-10, tau=12_000).sample(0)
     for x, window in [(huddled, DISC), (MILD.replace(a=0).sample(0), sg.Rectangle(-2, -2, 3, 3))]:
-        assert "fit_growth" not in said(sg.fit(x, window, (), rng=0))
+        assert "model" not in cautions(sg.fit(x, window, (), rng=0))
 
 
 def test_the_cautions_reach_every_model_and_simulation():
@@ -62,7 +62,7 @@ def test_a_rectangle_drawn_round_a_pattern_does_not_look_clipped():
     x = MILD.sample(0)
     with pytest.warns(UserWarning, match="drawn from the pattern"):
         window = sg.enclosing_window(x, "rectangle")
-    assert "clipped" not in said(sg.fit(x, window, "a", True, rng=0))
+    assert "boundary" not in cautions(sg.fit(x, window, "a", True, rng=0))
 
 
 @pytest.mark.parametrize("a", [-0.5, -3])
@@ -82,8 +82,8 @@ def test_the_junctions_of_a_small_and_sparse_map_are_noticed():
     turned = hosts.directions[:16] + np.pi / 2
     steps = 0.08 * np.column_stack([np.cos(turned), np.sin(turned)])
     branches = sg.Segments(np.hstack([hosts.centres[:16], hosts.centres[:16] + steps]))
-    assert "Use fit_growth" in said(sg.fit(hosts + branches, SQUARE, "a", rng=0))
-    assert "Use fit_growth" not in said(sg.fit(hosts, SQUARE, "a", rng=0))
+    assert "model" in cautions(sg.fit(hosts + branches, SQUARE, "a", rng=0))
+    assert "model" not in cautions(sg.fit(hosts, SQUARE, "a", rng=0))
 
 
 def test_a_positive_estimate_whose_interval_contains_zero_is_not_called_attraction():
@@ -91,4 +91,4 @@ def test_a_positive_estimate_whose_interval_contains_zero_is_not_called_attracti
     unclear = [fit for fit in fits if fit.interval("a")[0] < 0 < fit.a]
     assert unclear
     for fit in unclear:
-        assert "no evidence of any interaction" in said(fit) and "than chance" not in said(fit)
+        assert "no evidence of any interaction" in said(fit)

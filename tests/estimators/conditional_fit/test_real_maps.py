@@ -6,7 +6,19 @@ import re
 import numpy as np
 import pytest
 import shapely
-from cases import DISC, GAMMA, GENERAL, JAGGED, MILD, RIM, SQUARE, STRONG, draws, trend, view
+from cases import (
+    DISC,
+    GAMMA,
+    GENERAL,
+    JAGGED,
+    MILD,
+    RIM,
+    SQUARE,
+    STRONG,
+    draws,
+    trend,
+    view,
+)
 from scipy import stats
 
 import segnb as sg
@@ -127,9 +139,8 @@ def test_a_plain_fit_says_that_the_data_look_clipped(window, noise):
     assert "looks clipped" in repr(f) and caught[0].filename == __file__
     cure = re.search(r"clipped=([\w.]+),", str(caught[0].message))[1]
     assert (cure == "True") == (noise == 0)
-    assert "looks clipped" not in repr(
-        sg.fit(x, window, "a", clipped=ast.literal_eval(cure), rng=0)
-    )
+    cured = sg.fit(x, window, "a", clipped=ast.literal_eval(cure), rng=0)
+    assert "boundary" not in {caution.kind for caution in cured.cautions()}
     if noise:
         with pytest.warns(UserWarning, match="more ends"):
             sg.fit(x, window, "a", clipped=True, rng=0)
