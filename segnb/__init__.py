@@ -13,9 +13,9 @@ from .diagnostics.gnz import residuals
 from .diagnostics.interaction import interaction_test
 from .estimators.conditional_fit.steps import fit
 from .estimators.marks_fit.steps import fit_marks
-from .estimators.saddlepoint import saddlepoint_forward, saddlepoint_inverse
-from .estimators.stepwise_ml import fit_stepwise_ml
-from .estimators.takacs_fiksel import fit_takacs_fiksel
+from .estimators.paper.saddlepoint import saddlepoint_forward, saddlepoint_inverse
+from .estimators.paper.stepwise_ml import fit_stepwise_ml
+from .estimators.paper.takacs_fiksel import fit_takacs_fiksel
 from .geometry.polygons import Polygon, enclosing_window
 from .geometry.segments import Segments
 from .geometry.windows import Disc, Rectangle
@@ -30,7 +30,9 @@ from .model import SegmentProcess
 from .potentials import Crossing, PairPotential, Strauss
 from .reports.fractures import analyse_fractures
 from .reports.segments import analyse_segments
-from .study import check_mean, check_that, replicate, summarise
+from .study.claims import check_mean, check_that
+from .study.estimates import summarise
+from .study.replicates import replicate
 
 __all__ = [
     "AxialKernel",

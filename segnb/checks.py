@@ -1,10 +1,6 @@
-"""Shared types, messages and errors, and checks of plain arguments."""
+"""Checks of plain arguments, and the errors that bad input raises."""
 
-import functools
-import inspect
 import math
-import os
-import warnings
 from numbers import Integral, Real
 from types import UnionType
 from typing import Any
@@ -16,54 +12,12 @@ Array = NDArray[Any]
 Seed = int | np.random.Generator | None
 
 
-class Note(str):
-    """A message that also has a ``kind``, so that no code needs to search its text.
-
-    The text consists of a ``fact``, which is true for every reader, and a cure that names the
-    functions and arguments of the package. A report keeps the fact, and words the cure in its own
-    settings. ``advice`` maps each argument that the cure changes to its new value.
-    """
-
-    kind: str
-    fact: str
-    advice: dict[str, Any]
-
-    def __new__(cls, fact: str, kind: str = "", cure: str = "", **advice: Any) -> "Note":
-        note = super().__new__(cls, f"{fact} {cure}".strip())
-        note.kind = kind
-        note.fact = fact
-        note.advice = advice
-        return note
-
-
-def note_of(problem: BaseException) -> Note:
-    """The note of an error or a warning. A plain message gives a note without a kind."""
-    message = problem.args[0] if problem.args else None
-    return message if isinstance(message, Note) else Note(str(problem))
-
-
 class FitError(ValueError):
     """The input is well formed, but this pattern gives no finite estimate."""
 
 
 class LimitError(ValueError):
     """The work is over a limit of size. A caller that can do without the result may go on."""
-
-
-def no_interacting_pair() -> FitError:
-    return FitError(
-        "The pattern has no crossing (no interacting pair), so there is no finite estimate of a: "
-        "the fit keeps improving as a tends to the hard-core limit, −∞. Use a larger pattern, or "
-        "use interaction_test to see whether so few crossings are surprising."
-    )
-
-
-def refuse_attraction(a: float) -> None:
-    if a > 0:
-        raise ValueError(
-            f"The estimate a = {a:.3g} is positive, and no such process exists, so there is no "
-            'fitted model. For the nearest that exists, use segnb.fit without "a" in terms.'
-        )
 
 
 def finite(name: str, value: object) -> float:
@@ -151,21 +105,3 @@ def generator(rng: Seed) -> np.random.Generator:
         return np.random.default_rng(rng)
     except (TypeError, ValueError):
         raise ValueError(f"rng must be a whole number ≥ 0 or a Generator, not {rng!r}.") from None
-
-
-def warn_user(message: str) -> None:
-    """Warn, and point at the line outside segnb that made the call."""
-    package = os.path.dirname(__file__) + os.sep
-    skipped = package, functools.__file__  # a cached property is called from functools
-    frame = inspect.currentframe()
-    level = 1
-    while frame and frame.f_code.co_filename.startswith(skipped):
-        frame = frame.f_back
-        level += 1
-    warnings.warn(message, stacklevel=level)
-
-
-def warn_if_degrees(name: str, angles: ArrayLike) -> None:
-    """Any angle is legal, but one of several turns is most likely in degrees."""
-    if (largest := np.abs(angles).max(initial=0)) > 20:
-        warn_user(f"{name} reaches {largest:.4g}, and is taken as radians. Is it in degrees?")

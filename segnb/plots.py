@@ -17,15 +17,15 @@ from numpy.typing import ArrayLike
 
 from .checks import Array, instance, whole
 from .diagnostics.envelopes import EnvelopeTest
-from .estimators.conditional_fit import ConditionalFit
-from .estimators.marks_fit import MarksFit
+from .estimators.conditional_fit.result import ConditionalFit
+from .estimators.marks_fit.result import MarksFit
 from .geometry.segments import Segments, check_window
 from .geometry.windows import Window
 from .growth.fit import GrowthFit
-from .growth.network import Network
-from .growth.nodes import FREE, JOINED
 from .laws.kernels import AxialKernel, LogKernel
 from .laws.marks import Law, direction_law, direction_pdf
+from .networks.network import Network
+from .networks.nodes import FREE, JOINED
 
 __all__ = [
     "ESTIMATE",

@@ -134,18 +134,20 @@ def test_the_wheel_holds_no_checkpoints(tmp_path):
     for name in ("__init__.py", ".ipynb_checkpoints/plots-checkpoint.py", "__pycache__/a.nbi"):
         (tmp_path / "segnb" / name).parent.mkdir(exist_ok=True)
         (tmp_path / "segnb" / name).write_text("")
+    shutil.copy(ROOT / "segnb/version.py", tmp_path / "segnb")
     subprocess.run(
         [sys.executable, "-m", "hatchling", "build", "-t", "wheel"], cwd=tmp_path, check=True
     )
     [wheel] = tmp_path.glob("dist/*.whl")
     with zipfile.ZipFile(wheel) as archive:
         assert [name for name in archive.namelist() if "dist-info" not in name] == [
-            "segnb/__init__.py"
+            "segnb/__init__.py",
+            "segnb/version.py",
         ]
 
 
 def test_importing_segnb_loads_no_plotting_gis_or_notebook_library():
     code = "import segnb, sys; print(*{name.split('.')[0] for name in sys.modules})"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
-    heavy = "matplotlib seaborn shapely pyogrio geopandas pandas IPython distributed"
+    heavy = "matplotlib seaborn pyogrio geopandas pandas IPython distributed"
     assert "segnb" in loaded.split() and not set(loaded.split()) & set(heavy.split())

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
 from ..checks import (
     Array,
@@ -18,15 +19,15 @@ from ..checks import (
     probability,
     whole,
 )
-from ..estimators.conditional_fit import ConditionalFit
 from ..estimators.conditional_fit.inclusion import Included, check_seen, choose
+from ..estimators.conditional_fit.result import ConditionalFit
 from ..estimators.conditional_fit.simulation import Shuffle, boxed
 from ..geometry import neighbours
 from ..geometry.segments import Segments
 from ..geometry.windows import check_pattern
 from ..model import SegmentProcess
 from ..progress import interruptible
-from ..study import replicate
+from ..study.replicates import replicate
 
 MOST_SIMULATIONS = 100_000
 MOST_VALUES = 20_000_000  # of an envelope test's curves, and of moved segments held at a time
@@ -112,7 +113,6 @@ def _rank(
 
 def _centre_pairs(x: Segments, area: float, distances: Array) -> Array:
     """Besag's L(t) − t for the centres. Simulations share its edge effect, so none is removed."""
-    from scipy.spatial import KDTree
 
     def count() -> Array:
         tree = KDTree(x.centres)

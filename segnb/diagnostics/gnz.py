@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..checks import Array, Seed, generator, one_of, whole
-from ..estimators.conditional_fit import ConditionalFit
 from ..estimators.conditional_fit.inclusion import allowed_region, choose
+from ..estimators.conditional_fit.result import ConditionalFit
 from ..geometry import neighbours
 from ..geometry.positions import Allowed
 from ..geometry.segments import Segments

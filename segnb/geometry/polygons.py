@@ -1,7 +1,4 @@
-"""Polygon windows, and a window for a pattern that came without one.
-
-Shapely is imported where it is used, to keep it out of ``import segnb``.
-"""
+"""Polygon windows, and a window for a pattern that came without one."""
 
 import threading
 from dataclasses import dataclass, field
@@ -9,26 +6,26 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
-from ..checks import Array, Seed, instance, non_negative, one_of, positive, warn_user
+from ..checks import Array, Seed, instance, non_negative, one_of, positive
+from ..notes import warn_user
 from ..progress import interruptible
 from . import neighbours
 from .segments import Segments, segments_from_ends
 from .windows import Boxes, Rectangle, Window, shrunk_boxes
 
 if TYPE_CHECKING:
-    import shapely
     from pyproj import CRS
 
 
-def _outlines(geometry: "shapely.Geometry") -> list[Array]:
-    import shapely
+def _outlines(geometry: shapely.Geometry) -> list[Array]:
 
     return [shapely.get_coordinates(r) for r in shapely.get_rings(shapely.get_parts(geometry))]
 
 
-def _sides(geometry: "shapely.Geometry") -> Array:
+def _sides(geometry: shapely.Geometry) -> Array:
     return np.concatenate([np.hstack([ring[:-1], ring[1:]]) for ring in _outlines(geometry)])
 
 
@@ -41,11 +38,10 @@ class Polygon(Window):
     8.0
     """
 
-    geometry: "shapely.Geometry"
+    geometry: shapely.Geometry
     crs: "CRS | None" = field(default=None, compare=False)  # set by read_window
 
     def __post_init__(self) -> None:
-        import shapely
 
         if not isinstance(self.geometry, shapely.Polygon | shapely.MultiPolygon):
             kind = type(self.geometry).__name__
@@ -73,14 +69,13 @@ class Polygon(Window):
         return np.array(self.bounds[:2])
 
     @cached_property
-    def _local(self) -> "shapely.Geometry":
+    def _local(self) -> shapely.Geometry:
         """The polygon moved to the origin, so that map coordinates cost no accuracy."""
-        import shapely
 
         return shapely.transform(self.geometry, lambda points: points - self._origin)
 
     @cached_property
-    def _padded(self) -> "shapely.Geometry":
+    def _padded(self) -> shapely.Geometry:
         return interruptible(self._local.buffer, self.tolerance, join_style="mitre")
 
     @cached_property
@@ -88,9 +83,8 @@ class Polygon(Window):
         return threading.local()
 
     @property
-    def _prepared(self) -> "shapely.Geometry":
+    def _prepared(self) -> shapely.Geometry:
         """`_padded` with GEOS's index, which it builds as it goes: threads must not share one."""
-        import shapely
 
         mine = vars(self._threads)
         if "copy" not in mine:
@@ -107,14 +101,12 @@ class Polygon(Window):
         return _sides(self._local)
 
     @cached_property
-    def _tree(self) -> "shapely.STRtree":
-        import shapely
+    def _tree(self) -> shapely.STRtree:
 
         return shapely.STRtree(self._edges.to_shapely())
 
     @cached_property
     def _triangles(self) -> tuple[Array, Array]:
-        import shapely
 
         triangles = shapely.get_parts(
             interruptible(shapely.constrained_delaunay_triangles, self._local)
@@ -141,7 +133,6 @@ class Polygon(Window):
         return self._origin + self._local.centroid.coords[0]
 
     def contains(self, points: ArrayLike) -> Array:
-        import shapely
 
         x, y = (np.asarray(points, float) - self._origin).T
         return shapely.intersects_xy(self._prepared, x, y)
@@ -157,7 +148,6 @@ class Polygon(Window):
         return self._origin + np.einsum("nj,njk->nk", rng.dirichlet(np.ones(3), n), chosen)
 
     def eroded(self, distance: float) -> "Polygon":
-        import shapely
 
         inner = interruptible(self._local.buffer, -non_negative("distance", distance), quad_segs=32)
         if inner.is_empty:
@@ -181,7 +171,6 @@ class Polygon(Window):
         return parts, rows[enter[kept]]
 
     def edge_gaps(self, points: Array, limit: float) -> Array:
-        import shapely
 
         spots = shapely.points(points - self._origin)
         gaps = np.full(len(points), np.inf)
@@ -193,12 +182,10 @@ class Polygon(Window):
         return _outlines(self.geometry)
 
     def overlaps(self, tile: Rectangle) -> bool:
-        import shapely
 
         return self._prepared.intersects(shapely.box(*(tile.bounds - np.tile(self._origin, 2))))
 
     def boxes(self, halves: Array, contained: bool) -> Boxes:
-        import shapely
 
         # Work along the sides of the smallest rectangle round the polygon, which turn with it.
         dx, dy = np.diff(_outlines(shapely.oriented_envelope(self._local))[0][:2], axis=0)[0]
@@ -236,7 +223,6 @@ def enclosing_window(x: Segments, shape: str = "hull", margin: float = 0.0) -> W
     It always warns, because the estimate of a depends on the window. The fit mistakes empty
     space inside the window for attraction.
     """
-    import shapely
 
     instance("The pattern", x, Segments, "Segments")
     one_of("shape", shape, "hull", "rectangle", "outline")

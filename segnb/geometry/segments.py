@@ -6,10 +6,12 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
-from ..checks import Array, finite_array, instance, warn_if_degrees, warn_user
+from ..checks import Array, finite_array, instance
 from ..compiled.placing import fill_ends
+from ..notes import warn_if_degrees, warn_user
 from ..potentials import Crossing, Potential, check_potential
 from ..progress import interruptible
 from . import neighbours
@@ -212,7 +214,6 @@ class Segments:
 
     def to_shapely(self) -> Array:
         """An array of Shapely LineStrings."""
-        import shapely
 
         return shapely.linestrings(self._ends.reshape(-1, 2, 2))
 

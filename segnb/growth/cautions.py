@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from ..checks import Array, Note
+from ..checks import Array
+from ..networks.network import Network
+from ..networks.snap import cure_for_missed_junctions
+from ..notes import Note
 from . import sensitivity, statistics
 from .drawing import Drawing
 from .hazard import HazardLaw
-from .network import Network
 from .sets import sines_between
-from .snap import cure_for_missed_junctions
 from .solution import Solution
 
 NAMES = ("tau", "stop", "branch", "median length")

@@ -13,14 +13,14 @@ from functools import cached_property
 import numpy as np
 
 from ..checks import Array, FitError, LimitError, Seed, generator
-from ..geometry.outlines import central_part
 from ..geometry.segments import segments_from_ends
 from ..geometry.windows import Window
 from ..laws.kernels import AxialKernel
+from ..networks.network import Network, build
+from ..networks.nodes import CUT, JOINED
+from ..networks.outlines import central_part
 from ..progress import progress
 from .em import estimate
-from .network import Network, build
-from .nodes import CUT, JOINED
 from .process import GrowthProcess, traces_to_grow
 from .sets import ONE_SET
 from .solution import GrownOn, Parameters, Solution

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Array, FitError, Note
+from ..checks import Array, FitError
+from ..networks.network import Network
+from ..networks.nodes import FREE, JOINED
+from ..networks.snap import cure_for_missed_junctions
+from ..notes import Note
 from .hazard import HazardLaw, mean_growth
-from .network import Network
-from .nodes import FREE, JOINED
 from .sets import ONE_SET, nearest_set, sines_between
-from .snap import cure_for_missed_junctions
 
 CLASSES = 8  # of length, on each of which the hazard is constant; the last is divided further
 LEAST_IN_A_CLASS = 6  # traces with a free end

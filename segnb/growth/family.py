@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from scipy.optimize import minimize
 
 from ..checks import Array, FitError, one_of
 from ..laws.families import checked_support, parameter_names
@@ -79,7 +80,6 @@ class _Likelihood:
 
     def maximise(self, tail: Tail, start: Array) -> tuple[Array, float]:
         """The best z, and its loss."""
-        from scipy.optimize import minimize
 
         simplex = start - 0.2 * np.vstack([np.zeros(self.size), np.eye(self.size)])
         options = {"initial_simplex": simplex, "xatol": 1e-3, "fatol": 1e-3}

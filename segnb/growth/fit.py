@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from ..checks import (
     Array,
     FitError,
-    Note,
     Seed,
     distance,
     finite_array,
@@ -21,15 +20,16 @@ from ..checks import (
     whole,
 )
 from ..geometry.segments import Segments, segments_from_ends
-from ..geometry.strokes import in_own_order
 from ..laws.kernels import AxialKernel
+from ..networks.findings import is_mostly_split
+from ..networks.joining import in_own_order
+from ..networks.network import Network, build
+from ..notes import Note
 from . import cautions, sensitivity, statistics
 from .bootstrap import Bootstrap, bootstrap
 from .cautions import NAMES
 from .drawing import ROUNDS, Drawing
 from .family import FamilyFit
-from .findings import is_mostly_split
-from .network import Network, build
 from .process import GrowthProcess
 from .sets import checked_sets
 

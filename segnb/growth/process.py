@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array, LimitError, Seed, generator, non_negative, positive, warn_user
+from ..checks import Array, LimitError, Seed, generator, non_negative, positive
 from ..compiled.growing import NONE, Plans, Torus, grow
-from ..geometry.outlines import distant_parts
 from ..geometry.segments import Segments, check_window, segments_from_ends
 from ..geometry.windows import Window
 from ..laws.marks import JointLaw, Law, draw_marks, joint_law
 from ..laws.pickling import HasLaws
+from ..networks.outlines import distant_parts
+from ..notes import warn_user
 
 MOST_TRACES = 10_000_000  # on the torus
 MOST_PIECES = 30_000_000  # of those traces, one for each cell that they enter

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..checks import Array, FitError, LimitError
-from ..geometry.outlines import perimeter
 from ..geometry.windows import Window
+from ..networks.network import Network, build
+from ..networks.outlines import perimeter
+from ..networks.snap import better_snap
 from ..progress import progress
 from .drawing import Drawing
 from .hazard import HazardLaw
-from .network import Network, build
 from .sets import checked_sets
-from .snap import better_snap
 from .solution import Solution
 from .statistics import whole_lengths
 

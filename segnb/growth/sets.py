@@ -5,10 +5,11 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import Array, FitError, Note, finite_array, whole
+from ..checks import Array, FitError, finite_array, whole
 from ..geometry.segments import axial
-from .network import Network
-from .nodes import FREE
+from ..networks.network import Network
+from ..networks.nodes import FREE
+from ..notes import Note
 
 MOST_SETS = 6
 LEAST_IN_A_SET = 20  # traces with a free end

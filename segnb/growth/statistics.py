@@ -10,8 +10,8 @@ from ..geometry import neighbours
 from ..geometry.segments import Segments
 from ..geometry.windows import Window
 from ..laws.kernels import AxialKernel
-from .network import Network
-from .nodes import CUT, JOINED
+from ..networks.network import Network
+from ..networks.nodes import CUT, JOINED
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import Array, distance, flag, one_of, warn_if_degrees, whole
+from ..checks import Array, distance, flag, one_of, whole
 from ..geometry.segments import segments_from_centres
+from ..notes import warn_if_degrees
 from .polylines import Polylines
 from .systems import PROJECT_FIRST
 

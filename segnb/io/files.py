@@ -9,10 +9,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 
-from ..checks import FitError, instance, one_of, warn_user
+from ..checks import FitError, instance, one_of
 from ..geometry.polygons import Polygon
 from ..geometry.segments import Segments, lengths_of
+from ..notes import warn_user
 from . import gis
 from .cells import Table, check_bytes
 from .columns import Columns, ReaderOptions
@@ -126,7 +128,6 @@ def read_window(
     crs: object = None,
 ) -> Polygon:
     """Read a GIS layer's polygons, or else its closed lines, with `read_segments`'s options."""
-    import shapely
 
     with reading(path) as file:
         if not gis.is_gis(file):
@@ -181,7 +182,6 @@ def in_memory(data: Any, options: ReaderOptions) -> Polylines:
 
 def _lines_in(data: Any, options: ReaderOptions) -> Polylines:
     import pandas as pd
-    import shapely
 
     if isinstance(data, Segments):
         return read_frame(data.to_frame(), options)._replace(crs=data.crs, trusted=True)

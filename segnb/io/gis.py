@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
+import shapely
 
-from ..checks import Array, warn_user
+from ..checks import Array
 from ..geometry.polygons import Polygon
+from ..notes import warn_user
 from . import gdal, traces
 from .cells import CURVES
 from .columns import ReaderOptions, part_column
@@ -17,7 +19,6 @@ from .polylines import Polylines, from_shapely, warn
 
 if TYPE_CHECKING:
     import pandas as pd
-    import shapely
 
 OWN_FIELD = "segnb_row"  # the only attribute of a layer that write_segments wrote
 _UNREADABLE = "GDAL cannot read it, so it is damaged or lacks a part. Export it again. The cause"
@@ -70,7 +71,6 @@ def read_layer(
     Attributes are slow to read, so without ``whole_table`` they may stop after the first features.
     """
     import pandas as pd
-    import shapely
 
     pyogrio = gdal.load()
     size = path.stat().st_size
@@ -116,7 +116,6 @@ def read_layer(
 
 def _in_drawing(shapes: Array, cad: "pd.Series", layer: str | int | None, kind: str) -> Array:
     """Which features are in the CAD layer that was asked for."""
-    import shapely
 
     lines = kind == "LineString"
     names = sorted(set(cad[shapely.get_dimensions(shapes) == 1] if lines else cad))
@@ -130,7 +129,6 @@ def _in_drawing(shapes: Array, cad: "pd.Series", layer: str | int | None, kind: 
 
 def parts_of(geometries: Array, *kinds: str) -> tuple[Array, Array]:
     """The single parts of the first of these kinds that there is, and the feature of each."""
-    import shapely
 
     parts = geometries
     sources = np.arange(len(geometries))
@@ -157,9 +155,8 @@ def parts_of(geometries: Array, *kinds: str) -> tuple[Array, Array]:
     return parts[~wrong], sources[~wrong]
 
 
-def enclosed(lines: Array) -> "shapely.Geometry":
+def enclosed(lines: Array) -> shapely.Geometry:
     """The area inside closed lines, which may be drawn in pieces. A ring inside it is a hole."""
-    import shapely
 
     lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines)))
     closed = shapely.is_closed(lines)
@@ -182,7 +179,6 @@ def to_polylines(
     geometries: Array, table: "pd.DataFrame | None", crs: object, options: ReaderOptions
 ) -> Polylines:
     """Lines with their attributes or, given ``trace``, points that are the vertices of lines."""
-    import shapely
 
     names = [] if table is None else list(table.columns)
     column = options.trace_column(names, len(names))
@@ -217,7 +213,6 @@ def _split_system(cell: object) -> tuple[str, str]:
 
 def from_wkt(texts: list[object], sources: list[object], unit: str) -> tuple[Array, str | None]:
     """The geometries of a column of WKT, and their system if PostGIS's prefix states one."""
-    import shapely
 
     split = [_split_system(text) for text in texts]
     for source, (_, text) in zip(sources, split, strict=True):

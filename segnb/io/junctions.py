@@ -1,11 +1,14 @@
 """Signs that the lines of a file meet in ways that would mislead a fit."""
 
 import numpy as np
+import shapely
+from scipy.spatial import KDTree
 
-from ..checks import Array, warn_user
+from ..checks import Array
 from ..geometry import neighbours
-from ..geometry.abutments import Traces, abutments, many_junctions
-from ..growth.findings import split_traces
+from ..networks.abutments import Traces, abutments, many_junctions
+from ..networks.findings import split_traces
+from ..notes import warn_user
 from ..potentials import Crossing
 
 
@@ -22,7 +25,6 @@ def warn_of_junctions(traces: Traces, near: float) -> None:
 
 
 def warn_of_false_crossings(traces: Traces, lines: Array, near: float) -> None:
-    import shapely
 
     pairs = neighbours.pairs(traces.ends, Crossing()).rows
     tried = lines[traces.owners[pairs[:: len(pairs) // 5000 + 1]]]
@@ -37,7 +39,6 @@ def warn_of_false_crossings(traces: Traces, lines: Array, near: float) -> None:
 
 def warn_of_split_traces(ends: Array, near: float, grouping: object, joined: bool) -> None:
     """Say so if the lines meet end to end, as whole traces seldom do."""
-    from scipy.spatial import KDTree
 
     points = ends.reshape(-1, 2)
     tried = points[:: len(points) // 20_000 * 2 + 1]

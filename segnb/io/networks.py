@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array, Note, distance, warn_user
-from ..geometry.outlines import outline, perimeter, without_slits
+from ..checks import Array, distance
 from ..geometry.segments import Segments, check_window, segments_from_ends, visible_parts
-from ..geometry.strokes import rounding_of, strokes
 from ..geometry.windows import Window
-from ..growth.findings import Reading, findings
-from ..growth.network import Network, build
-from ..growth.nodes import end_points
-from ..growth.snap import better_snap
+from ..networks.findings import Reading, findings
+from ..networks.joining import rounding_of, strokes
+from ..networks.network import Network, build
+from ..networks.nodes import end_points
+from ..networks.outlines import outline, perimeter, without_slits
+from ..networks.snap import better_snap
+from ..notes import Note, warn_user
 from .columns import ReaderOptions
 from .files import in_file, in_memory, reading
 from .polylines import Polylines, duplicates, pieces_of, report_joining, without_points

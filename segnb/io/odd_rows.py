@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..checks import Array, warn_user
+from ..checks import Array
+from ..notes import warn_user
 from .cells import Row, to_number
 from .polylines import Polylines, warn
 

@@ -4,11 +4,13 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 
-from ..checks import Array, FitError, LimitError, Note, warn_user
-from ..geometry.abutments import Traces, many_junctions, snapped
+from ..checks import Array, FitError, LimitError
 from ..geometry.segments import Segments, lengths_of, segments_from_ends
-from ..geometry.strokes import rounding_of, strokes, vertices_of
+from ..networks.abutments import Traces, many_junctions, snapped
+from ..networks.joining import rounding_of, strokes, vertices_of
+from ..notes import Note, warn_user
 from ..progress import interruptible
 from . import junctions
 
@@ -36,14 +38,12 @@ class Polylines(NamedTuple):
         return np.hstack([self.vertices[first, :2], self.vertices[last, :2]])
 
     def to_shapely(self) -> Array:
-        import shapely
 
         numbers = np.repeat(np.arange(len(self.counts)), self.counts)
         return shapely.linestrings(self.vertices, indices=numbers)
 
 
 def from_shapely(parts: Array, sources: Array, unit: str) -> Polylines:
-    import shapely
 
     vertices = shapely.get_coordinates(parts, include_z=bool(shapely.has_z(parts).any()))
     return Polylines(vertices, shapely.get_num_coordinates(parts), sources, unit)

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..checks import Array, warn_user
+from ..checks import Array
+from ..notes import warn_user
 from . import gdal
 
 if TYPE_CHECKING:

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
+import shapely
+from scipy.spatial import KDTree
 
 from ..checks import Array
 from ..geometry.segments import lengths_of
@@ -46,7 +48,6 @@ def from_vertices(points: Polylines, labels: Labels, parts: Labels | None = None
 
 def _merge(lines: Polylines, groups: Array) -> tuple[Polylines, Array, Array]:
     """Join a group's lines where two meet end to end. Count each group's before and after."""
-    import shapely
 
     before = np.bincount(groups)
     order = np.argsort(groups, kind="stable")
@@ -68,7 +69,6 @@ def _merge(lines: Polylines, groups: Array) -> tuple[Polylines, Array, Array]:
 
 def closed_up(lines: Polylines, labels: Labels) -> Polylines:
     """Ends that come from a rounded angle miss each other. Unite those of a trace that are near."""
-    from scipy.spatial import KDTree
 
     points = lines.vertices
     slack = 0.05 * np.repeat(lengths_of(lines.chords()), 2)

@@ -10,6 +10,7 @@ from os import PathLike
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from ..checks import instance, one_of
 from ..geometry.segments import Segments
@@ -122,7 +123,6 @@ def _write_geojson(x: Segments, path: Path, system: str) -> None:
 
 def _write_layer(x: Segments, path: Path, layer: str | None, system: str) -> None:
     """Write through GDAL, and read back: on a full disk it may leave a short file in silence."""
-    import shapely
 
     pyogrio = gdal.load()
     shapes = shapely.to_wkb(x.to_shapely())

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import i0e
 
-from ..checks import Array, Seed, finite, finite_array, non_negative, shares, warn_if_degrees
+from ..checks import Array, Seed, finite, finite_array, non_negative, shares
 from ..geometry.segments import axial
+from ..notes import warn_if_degrees
 from .pickling import Parcel
 from .scipy_laws import Frozen, Variable
 

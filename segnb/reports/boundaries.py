@@ -5,9 +5,9 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import shapely
 
-from ..checks import finite_array, warn_user
-from ..geometry.outlines import shape_of
+from ..checks import finite_array
 from ..geometry.polygons import Polygon
 from ..geometry.windows import Rectangle, Window
 from ..io import gis
@@ -16,6 +16,8 @@ from ..io.columns import VERTICES, ReaderOptions
 from ..io.corners import read_corners, refuse_several_outlines
 from ..io.files import read_window, reading
 from ..io.systems import reproject
+from ..networks.outlines import shape_of
+from ..notes import warn_user
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -34,7 +36,6 @@ def is_file_name(item: object) -> bool:
 
 def as_window(boundary: Any, crs: "CRS | None", options: dict[str, Any]) -> Window:
     """The boundary as a window, in the coordinate system ``crs`` of the traces."""
-    import shapely
 
     window = _as_given(boundary, crs, options)
     if crs is None or window.crs is None or crs.equals(window.crs, ignore_axis_order=True):
@@ -44,7 +45,6 @@ def as_window(boundary: Any, crs: "CRS | None", options: dict[str, Any]) -> Wind
 
 
 def _as_given(boundary: Any, crs: "CRS | None", options: dict[str, Any]) -> Window:
-    import shapely
 
     if isinstance(boundary, Window):
         return boundary
@@ -87,7 +87,6 @@ def _read(path: str | PathLike[str], crs: "CRS | None", options: dict[str, Any])
 
 def _through(corners: Any) -> Polygon:
     """The polygon with these corners. A line that was traced by hand may have small loops."""
-    import shapely
 
     points = finite_array("boundary", corners)
     if points.ndim != 2 or points.shape[1] != 2 or len(points) < 3:

@@ -10,7 +10,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from .. import plots
 from ..checks import Array
-from ..estimators.conditional_fit import ConditionalFit
+from ..estimators.conditional_fit.result import ConditionalFit
 from ..geometry.segments import Segments
 from ..growth.fit import GrowthFit
 from ..growth.sets import nearest_set

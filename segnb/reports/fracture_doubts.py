@@ -3,8 +3,8 @@
 from math import isnan
 from typing import TYPE_CHECKING
 
-from ..checks import Note
 from ..growth.fit import GrowthFit
+from ..notes import Note
 from .maps import Map
 from .wording import number
 

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..checks import Note
 from ..growth.fit import GrowthFit
+from ..notes import Note
 from .maps import Map
 from .tails import FAMILIES, LOGNORMAL, POWER_LAW
 from .wording import listed, number, with_interval

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..checks import FitError, LimitError, Note, Seed, distance, note_of, positive, whole
+from ..checks import FitError, LimitError, Seed, distance, positive, whole
 from ..geometry.segments import Segments
 from ..growth import cautions
 from ..growth.drawing import Drawing
 from ..growth.fit import GrowthFit, as_fitted, fit_growth
 from ..growth.sensitivity import OtherFit, other_fit
 from ..growth.sets import nearest_set
+from ..notes import Note, note_of
 from . import fracture_doubts, fracture_sentences, tails
 from .maps import Map, checked_options, read_as_given, read_map
 from .report import Report, seed_of, table_of

@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array, FitError, Note, flag, instance, note_of
+from ..checks import Array, FitError, flag, instance
 from ..geometry.polygons import enclosing_window
 from ..geometry.segments import Segments, segments_from_ends
 from ..geometry.windows import Window
-from ..growth.findings import is_mostly_split
-from ..growth.network import Network
-from ..growth.nodes import end_points
 from ..io.networks import Source, as_one_map, joined, network_of, read_sources, source_of
+from ..networks.findings import is_mostly_split
+from ..networks.network import Network
+from ..networks.nodes import end_points
+from ..notes import Note, note_of
 from .boundaries import as_window, is_file_name
 from .wording import HOW_TO_SET_AN_OPTION, typed
 

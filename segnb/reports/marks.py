@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import chdtri
 
 from ..checks import Array
-from ..estimators.conditional_fit import ConditionalFit
 from ..estimators.conditional_fit.bands import normal_interval, record_factor
+from ..estimators.conditional_fit.result import ConditionalFit
 from ..geometry.segments import axial
 from .wording import Estimate
 

@@ -12,11 +12,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..checks import Note, Seed, generator, one_of
-from ..geometry.outlines import shape_of
+from ..checks import Seed, generator, one_of
 from ..geometry.segments import Segments
 from ..geometry.windows import Window
 from ..io.writing import write_segments
+from ..networks.outlines import shape_of
+from ..notes import Note
 from .folders import saving
 from .maps import Map, files_of
 from .wording import HOW_TO_SET_AN_OPTION, Estimate, number

@@ -4,12 +4,13 @@ from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import shapely
 
-from ..checks import Note
-from ..estimators.conditional_fit import ConditionalFit
-from ..geometry.outlines import shape_of
+from ..estimators.conditional_fit.result import ConditionalFit
 from ..geometry.positions import Allowed, positions_of
 from ..geometry.segments import Segments
+from ..networks.outlines import shape_of
+from ..notes import Note
 from .maps import Map
 from .wording import listed, number
 
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
 
 def count_parts(found: Map, x: Segments) -> int:
     """The number of separate parts of the window that contain at least five centres."""
-    import shapely
 
     parts = shapely.get_parts(shape_of(found.network.window))
     counts = [shapely.contains_xy(part, *x.centres.T).sum() for part in parts]
@@ -28,7 +28,6 @@ def count_parts(found: Map, x: Segments) -> int:
 
 def _overlapping_files(found: Map) -> list[str]:
     """Two files of which one lies mostly inside the convex hull of the other, if there are such."""
-    import shapely
 
     points = [source.pieces.endpoints.reshape(-1, 2) for source in found.sources]
     hulls = [shapely.multipoints(one).convex_hull for one in points]

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..checks import Note
-from ..estimators.conditional_fit import ConditionalFit
+from ..estimators.conditional_fit.result import ConditionalFit
+from ..notes import Note
 from .maps import Map
 from .wording import number, with_interval
 

@@ -7,16 +7,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..checks import FitError, LimitError, Seed, flag, generator, note_of, positive, whole
+from ..checks import FitError, LimitError, Seed, flag, generator, positive, whole
 from ..diagnostics.envelopes import MOST_SIMULATIONS, placement_test, shuffles
 from ..diagnostics.interaction import interaction_test
-from ..estimators.conditional_fit import ConditionalFit
 from ..estimators.conditional_fit.inclusion import choose
+from ..estimators.conditional_fit.result import ConditionalFit
 from ..estimators.conditional_fit.steps import fit
-from ..geometry.abutments import Traces, snapped
 from ..geometry.segments import Segments, segments_from_ends
-from ..geometry.strokes import in_own_order
-from ..growth.nodes import CUT
+from ..networks.abutments import Traces, snapped
+from ..networks.joining import in_own_order
+from ..networks.nodes import CUT
+from ..notes import note_of
 from . import marks, segment_doubts, segment_sentences
 from .maps import Map, checked_options, chords, read_map
 from .report import Report, seed_of, table_of

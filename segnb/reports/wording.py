@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Note
+from ..notes import Note
 
 Estimate = tuple[float, float, float]  # a value, and the limits of its 95% interval
 HOW_TO_SET_AN_OPTION = (

@@ -10,11 +10,12 @@ import math
 
 import numpy as np
 
-from ..checks import Array, finite, warn_user
+from ..checks import Array, finite
 from ..compiled.birth_death import Steps, empty_strips, run
 from ..compiled.grid import extent
 from ..geometry.segments import Segments, segments_from_ends
 from ..geometry.windows import Rectangle, Window
+from ..notes import warn_user
 from ..potentials import compiled_form
 from ..progress import progress
 from .target import Target, check_size

@@ -11,9 +11,9 @@ import segnb as sg
 from segnb.growth import statistics
 from segnb.growth.drawing import Drawing
 from segnb.growth.hazard import HazardLaw, mean_growth
-from segnb.growth.network import build
 from segnb.growth.process import traces_to_grow
 from segnb.growth.sets import sines_between
+from segnb.networks.network import build
 
 TEN = sg.Rectangle(0, 0, 10, 10)
 # A host of length 8, a branch of length 2 at 30° to it, and a trace of length 1 on its own

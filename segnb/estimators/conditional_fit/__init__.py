@@ -1,5 +1,1 @@
 """`fit`, the estimator that conditions on the marks. Start at `steps`, which calls the rest."""
-
-from .result import ConditionalFit
-
-__all__ = ["ConditionalFit"]

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import bdtrc
 
-from ...checks import Array, Note, warn_user
-from ...geometry.abutments import many_junctions
+from ...checks import Array
 from ...geometry.segments import Segments
 from ...geometry.windows import Rectangle, Window
+from ...networks.abutments import many_junctions
+from ...notes import Note, warn_user
 from .constants import NormalisingConstants
 from .inclusion import ROUNDING, Setting
 

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...checks import Array, FitError, Note, flag, instance, non_negative, positive
+from ...checks import Array, FitError, flag, instance, non_negative, positive
 from ...geometry.positions import Allowed, Positions, positions_of
 from ...geometry.segments import Segments, check_window
 from ...geometry.windows import Window, check_pattern
 from ...model import Covariate
+from ...notes import Note
 from ...potentials import Crossing, Potential, check_potential, interaction_range, probe
 
 ROUNDING = 1e-6  # of the window's diameter: the least tolerance for an end on the edge

@@ -11,14 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...checks import Array, FitError, Seed, generator, no_interacting_pair, warn_user
+from ...checks import Array, FitError, Seed, generator
 from ...compiled.sums import IntegrationPoints, sum_points
 from ...geometry import neighbours
 from ...geometry.positions import BLOCK, FIBONACCI, Lattices, Positions, chunks
 from ...geometry.segments import Segments
 from ...geometry.windows import Disc, lens_rule
 from ...model import covariate
+from ...notes import warn_user
 from ...progress import progress
+from ..refusals import no_interacting_pair
 from .inclusion import Included
 
 MOST_POINTS = 6e8

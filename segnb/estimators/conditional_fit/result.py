@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...checks import Array, Note, Seed, generator, one_of, refuse_attraction
+from ...checks import Array, Seed, generator, one_of
 from ...geometry.segments import Segments, segments_from_ends
 from ...geometry.windows import Window
 from ...laws.kernels import AxialKernel, LogKernel, ProductKernel
 from ...model import SegmentProcess
+from ...notes import Note
 from ...potentials import Crossing
+from ..refusals import refuse_attraction
 from . import cautions
 from .bands import kernel_band, normal_interval
 from .inclusion import Setting, choose

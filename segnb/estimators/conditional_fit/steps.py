@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logsumexp
 
-from ...checks import Array, FitError, Seed, one_of, warn_user, whole
+from ...checks import Array, FitError, Seed, one_of, whole
 from ...geometry.segments import Segments, equal_lengths
 from ...geometry.windows import Window
 from ...laws.kernels import LogKernel
 from ...model import Covariate
+from ...notes import warn_user
 from ...potentials import Crossing, Potential
 from ...progress import progress
 from .cautions import edge_caution
@@ -52,7 +53,7 @@ def fit(
     Each Z is taken on a lattice of about ``points`` points or, where there is one, by quadrature.
     ``bandwidth`` (of a `LogKernel`) and ``concentration`` affect only the densities.
 
-    Returns a `~segnb.estimators.conditional_fit.ConditionalFit`, which has the estimates ``a``,
+    Returns a `~segnb.estimators.conditional_fit.result.ConditionalFit`, with the estimates ``a``,
     ``b`` and ``tau``, their confidence intervals, and the estimated reference laws. Print it for
     a summary.
 

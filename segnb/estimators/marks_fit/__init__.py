@@ -1,5 +1,1 @@
 """`fit_marks`, for independent marks and named laws. Start at `steps`, which calls the rest."""
-
-from .result import MarksFit
-
-__all__ = ["MarksFit"]

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...checks import Array, Note, one_of
+from ...checks import Array, one_of
 from ...laws.kernels import AxialKernel, LogKernel
 from ...model import SegmentProcess
+from ...notes import Note
 from ..conditional_fit.bands import kernel_band, next_record, normal_band, normal_interval
 from ..conditional_fit.cautions import pass_on, weights_caution
 from ..conditional_fit.result import ConditionalFit, smooth

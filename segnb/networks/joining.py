@@ -6,10 +6,11 @@ Here a line is a run of straight pieces with the same owner. Line k has the ends
 from collections.abc import Callable
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ..checks import Array
-from .neighbours import check_pairs
-from .segments import Segments, lengths_of, segments_from_ends
+from ..geometry.neighbours import check_pairs
+from ..geometry.segments import Segments, lengths_of, segments_from_ends
 
 WIDEST_TURN = np.radians(60)
 
@@ -108,7 +109,6 @@ def strokes(
     pair must turn by less than 60°, unless ``belong`` says which lines may be joined. Return the
     pieces, the joined line of each piece, and the first of the given lines in each joined line.
     """
-    from scipy.spatial import KDTree
 
     vertices, counts = vertices_of(pieces, owners)
     ends, headings = _ends_and_headings(vertices, counts)

@@ -3,13 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 from scipy.special import bdtrc
 
-from ..checks import Array, LimitError, warn_user
+from ..checks import Array, LimitError
+from ..geometry import neighbours
+from ..geometry.segments import lengths_of
+from ..notes import warn_user
 from ..potentials import Crossing
-from . import neighbours
 from .outlines import local_spacing
-from .segments import lengths_of
 
 _DEEPEST = 0.499  # a meeting in the far half is no abutment of this end
 _SHORT = 1e-4  # of its length: how far short of the meeting an end stops
@@ -92,7 +94,6 @@ def many_junctions(pieces: Array, owners: Array) -> bool:
     their own traces. The first count must be larger by a tenth of all ends, and by far more than
     chance would give.
     """
-    from scipy.spatial import KDTree
 
     is_outer = np.diff(owners, prepend=-1, append=-1) != 0
     outer = np.flatnonzero(np.column_stack([is_outer[:-1], is_outer[1:]]))

@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from ..checks import Array, FitError, Seed, generator, no_interacting_pair, refuse_attraction, whole
-from ..geometry.segments import Segments, equal_lengths, segments_from_centres
-from ..geometry.windows import Window, check_pattern
-from ..laws.kernels import AxialKernel
-from ..laws.marks import Tabulated, direction_pdf
-from ..model import SegmentProcess
+from ...checks import Array, FitError, Seed, generator, whole
+from ...geometry.segments import Segments, equal_lengths, segments_from_centres
+from ...geometry.windows import Window, check_pattern
+from ...laws.kernels import AxialKernel
+from ...laws.marks import Tabulated, direction_pdf
+from ...model import SegmentProcess
+from ..refusals import no_interacting_pair, refuse_attraction
 from .saddlepoint import ANGLES, saddlepoint_inverse, sine_transform
 
 

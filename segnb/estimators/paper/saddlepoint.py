@@ -7,8 +7,9 @@ It ties the reference law g to the intensity C of centres and the observed (Palm
 
 import numpy as np
 
-from ..checks import Array, finite, positive, warn_user
-from ..laws.marks import Law, Tabulated, direction_law, direction_pdf
+from ...checks import Array, finite, positive
+from ...laws.marks import Law, Tabulated, direction_law, direction_pdf
+from ...notes import warn_user
 
 ANGLES = np.arange(720) * np.pi / 720
 

@@ -8,6 +8,7 @@ contact at which the lines share a point is one crossing, even if a bend only to
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from ..checks import Array
 from ..geometry import neighbours
@@ -54,7 +55,6 @@ def _contacts(pairs: Array, pieces: Segments, owners: Array, snap: float) -> Arr
     If a vertex is close to a piece of another trace, then the two pieces that meet at the vertex
     are in the same contact with that piece.
     """
-    from scipy import sparse
 
     def code(one: Array, other: Array) -> Array:
         return np.minimum(one, other) * len(owners) + np.maximum(one, other)

@@ -4,12 +4,15 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
+import shapely
+from scipy.spatial import KDTree
 
-from ..checks import Array, LimitError, Note
+from ..checks import Array, LimitError
 from ..geometry import neighbours
-from ..geometry.outlines import perimeter, shape_of
+from ..notes import Note
 from .network import Network
 from .nodes import CUT, JOINED, outer_pieces
+from .outlines import perimeter, shape_of
 from .snap import better_snap, false_junctions
 
 
@@ -51,7 +54,6 @@ def ends_at_tips(network: Network) -> tuple[Array, Array]:
 
     The result is empty unless there are far more of them than chance would give.
     """
-    from scipy.spatial import KDTree
 
     points = network.ends.points.reshape(-1, 2)
     joined = np.flatnonzero(network.ends.kinds.ravel() == JOINED)
@@ -202,8 +204,6 @@ def _loose_boundary(network: Network, reading: Reading) -> Note | None:
 
 def _empty_space(network: Network, reading: Reading) -> Note | None:
     """Look for discs without any trace, whose radius is four times the spacing of the traces."""
-    import shapely
-    from scipy.spatial import KDTree
 
     if len(network) < 30:
         return None

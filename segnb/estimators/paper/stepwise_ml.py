@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 from scipy.integrate import simpson
 from scipy.optimize import brentq
 
-from ..checks import Array, FitError, Seed, generator, instance, whole
-from ..geometry.segments import Segments, axial, equal_lengths, segments_from_centres
-from ..geometry.windows import Disc, check_pattern, lens_rule
-from ..laws.kernels import AxialKernel, BetaKernel, ProductKernel
-from ..laws.marks import Tabulated
-from ..model import SegmentProcess
+from ...checks import Array, FitError, Seed, generator, instance, whole
+from ...geometry.segments import Segments, axial, equal_lengths, segments_from_centres
+from ...geometry.windows import Disc, check_pattern, lens_rule
+from ...laws.kernels import AxialKernel, BetaKernel, ProductKernel
+from ...laws.marks import Tabulated
+from ...model import SegmentProcess
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from ..checks import Array, FitError, Note
-from ..geometry.abutments import many_junctions
+from ..checks import Array, FitError
 from ..geometry.segments import Segments, axial, segments_from_ends, visible_parts
 from ..geometry.windows import Window
+from ..notes import Note
+from .abutments import many_junctions
 from .nodes import CUT, FREE, JOINED, Ends, end_points, find_meetings
 
 
@@ -99,7 +101,6 @@ def build(
 
     Whole traces that are shorter than ``shortest`` are left out. Cut traces always stay.
     """
-    from scipy import sparse
 
     pieces, owners = _clip(pieces, owners, window, edge)
     if shortest:

@@ -11,7 +11,7 @@ from drawn_maps import read
 
 import segnb as sg
 from segnb.geometry import neighbours
-from segnb.geometry.outlines import without_slits
+from segnb.networks.outlines import without_slits
 
 MAP = GROWTH["lognormal"].sample(0).endpoints
 

@@ -1,22 +1,19 @@
 """Windows that are derived from a map of traces, or from another window."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
+import shapely
+from scipy.spatial import KDTree
 
-from ..checks import Array, FitError, Note
+from ..checks import Array, FitError
+from ..geometry.polygons import Polygon
+from ..geometry.segments import Segments, lengths_of
+from ..geometry.windows import Window
+from ..notes import Note
 from ..progress import interruptible
-from .polygons import Polygon
-from .segments import Segments, lengths_of
-from .strokes import in_own_order, vertices_of
-from .windows import Window
-
-if TYPE_CHECKING:
-    import shapely
+from .joining import in_own_order, vertices_of
 
 
-def shape_of(window: Window) -> "shapely.Geometry":
-    import shapely
+def shape_of(window: Window) -> shapely.Geometry:
 
     if isinstance(window, Polygon):
         return window.geometry
@@ -29,7 +26,6 @@ def perimeter(window: Window) -> float:
 
 def local_spacing(pieces: Array, owners: Array) -> float:
     """The area per unit length of trace, around a typical trace and its 20 nearest neighbours."""
-    from scipy.spatial import KDTree
 
     vertices, counts = vertices_of(pieces, owners)
     last = counts.cumsum() - 1
@@ -41,9 +37,8 @@ def local_spacing(pieces: Array, owners: Array) -> float:
     return float(np.median(np.pi * radii**2 / lengths[nearest].sum(axis=1)))
 
 
-def _closed(traces: Array, spacing: float, factor: float = 1) -> "shapely.Geometry":
+def _closed(traces: Array, spacing: float, factor: float = 1) -> shapely.Geometry:
     """The traces, with every gap closed that is narrower than 8 spacings times the factor."""
-    import shapely
 
     radius = 4 * spacing * factor
     corners = round(4 * factor**0.5)  # of a quarter circle; its error stays a part of the spacing
@@ -59,7 +54,6 @@ def outline(pieces: Segments, owners: Array) -> tuple[Polygon, float]:
     the outermost traces as a true boundary would. If that leaves out over a fifth of the length,
     the outline lies less far in, and then it also closes wider gaps.
     """
-    import shapely
 
     pieces, owners = in_own_order(pieces, owners)
     vertices, counts = vertices_of(pieces.endpoints, owners)
@@ -98,7 +92,6 @@ def outline(pieces: Segments, owners: Array) -> tuple[Polygon, float]:
 
 def without_slits(window: Window, width: float) -> Window:
     """The window with its parts joined where the gap between them is narrower than ``width``."""
-    import shapely
 
     if len(window.rings()) == 1:
         return window
@@ -114,7 +107,6 @@ def without_slits(window: Window, width: float) -> Window:
 
 def distant_parts(window: Window, distance: float) -> list[Window]:
     """Split the window into groups of its parts that are at least this far from each other."""
-    import shapely
 
     if len(window.rings()) == 1:
         return [window]
@@ -128,7 +120,6 @@ def distant_parts(window: Window, distance: float) -> list[Window]:
 
 def central_part(window: Window, points: Array, count: int) -> Window:
     """The part of the window in a square that holds ``count`` of the points, near their middle."""
-    import shapely
 
     if len(points) <= count:
         return window

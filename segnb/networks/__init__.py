@@ -1,0 +1,1 @@
+"""How the traces of a map meet each other and its boundary. No model is involved."""

@@ -1,0 +1,1 @@
+"""Simulation studies: replicates, a table of their estimates, and checks of claims."""

@@ -1,0 +1,3 @@
+"""The version of the package, which every saved report records."""
+
+VERSION = "0.3.0"
