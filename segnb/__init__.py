@@ -21,8 +21,7 @@ from .geometry.segments import Segments
 from .geometry.windows import Disc, Rectangle
 from .growth.fit import fit_growth
 from .growth.process import GrowthProcess
-from .io.files import as_segments, read_segments, read_window
-from .io.networks import as_network, read_network
+from .io.readers import as_network, as_segments, read_network, read_segments, read_window
 from .io.writing import write_segments
 from .laws.kernels import AxialKernel, BetaKernel, LogKernel, ProductKernel
 from .laws.marks import AxialVonMises, Mixture, Tabulated

@@ -12,7 +12,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.projections import PolarAxes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 from numpy.typing import ArrayLike
 
 from .checks import Array, instance, whole
@@ -22,7 +22,6 @@ from .estimators.marks_fit.result import MarksFit
 from .geometry.segments import Segments, check_window
 from .geometry.windows import Window
 from .growth.fit import GrowthFit
-from .laws.kernels import AxialKernel, LogKernel
 from .laws.marks import Law, direction_law, direction_pdf
 from .networks.network import Network
 from .networks.nodes import FREE, JOINED
@@ -49,7 +48,8 @@ TRUTH = "#222222"
 OBSERVED = "#0173b2"
 ESTIMATE = "#d55e00"
 OTHER = "#029e73"
-SET_COLOURS = (OTHER, "#cc78bc", "#949494", "#ca9161", "#56b4e9", "#ece133")
+SET_COLOURS = (OTHER, "#cc78bc", "#de8f05", "#56b4e9", "#7f5539", "#b8b000")
+_BARS: dict[str, Any] = {"color": OBSERVED, "alpha": 0.5, "label": "observed"}
 
 Fit = ConditionalFit | MarksFit | GrowthFit
 
@@ -153,42 +153,68 @@ def curves(
     return ax
 
 
-def _draw_densities(
-    ax: Axes, grid: Array, observed: Array, estimate: Array, band: tuple[Array, Array]
-) -> None:
-    peak = max(observed.max(), estimate.max())
-    ax.plot(grid, observed, color=OBSERVED, label="observed")
+def _draw_estimate(ax: Axes, grid: Array, estimate: Array, band: ArrayLike) -> None:
     ax.plot(grid, estimate, color=ESTIMATE, label="estimate")
-    ax.fill_between(grid, *band, color=ESTIMATE, alpha=0.2, linewidth=0, label="95% band")
-    _, high = band
-    top = min(1.05 * max(*high, peak), 2.5 * peak)  # a very wide band would flatten the curves
-    ax.set(ylabel="density", ylim=(0, top))
+    top = 1.5 * ax.get_ylim()[1]  # a very wide band must not flatten the rest
+    ax.fill_between(grid, *np.array(band), color=ESTIMATE, alpha=0.2, linewidth=0, label="95% band")
+    ax.set(ylim=(0, min(top, ax.get_ylim()[1])))
 
 
-def _growth_fit(result: GrowthFit) -> Figure:
-    figure, (left, middle, right) = plt.subplots(1, 3, figsize=(9.9, 3.4), layout="constrained")
-    net = result.network
-    pattern(net.pieces, net.window, left, linewidth=0.4).set(xlabel="x", ylabel="y")
-    phi = np.linspace(0, np.pi, 181)
-    middle.hist(net.directions, 36, range=(0, np.pi), density=True, color=OBSERVED, alpha=0.4)
-    middle.plot(phi, result.directions.pdf(phi), color=ESTIMATE)
-    angle_axis(middle).set(ylabel="density")
+def _length_axis(ax: Axes, r: Array, unit: str) -> None:
+    """A logarithmic axis that has several labels, however short its range is."""
+    ax.set(
+        xscale="log", xlim=r[[0, -1]], xlabel=f"length r ({unit.strip()})" if unit else "length r"
+    )
+    steps = [1] if r[-1] > 500 * r[0] else [1, 3] if r[-1] > 8 * r[0] else [1, 2, 3, 5, 7]
+    ax.xaxis.set_major_locator(LogLocator(subs=steps))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_formatter("")
 
-    shortest, _ = result.lengths.support()
-    seen = np.sort(net.lengths[net.lengths >= shortest])
-    right.step(seen, np.arange(len(seen), 0, -1) / len(seen), color=OBSERVED, label="observed")
-    r = np.geomspace(np.quantile(seen, 0.05), seen[-1], 200)
-    right.plot(r, result.lengths.sf(r), color=ESTIMATE, label="estimate")
-    band = result.survival_band(r)
-    right.fill_between(r, *band, color=ESTIMATE, alpha=0.2, linewidth=0, label="95% band")
-    for k, direction in enumerate(result.sets):
-        style: dict[str, Any] = {"color": SET_COLOURS[k], "linewidth": 1, "linestyle": "--"}
-        middle.axvline(direction, **style)
-        right.plot(r, result.set_lengths[k].sf(r), label=f"set {k}", **style)
-    right.set(xscale="log", yscale="log", xlabel="length r", ylabel="share longer than r")
-    right.set(xlim=r[0], ylim=(0.5 / len(seen), 1.2))
-    figure.legend(*right.get_legend_handles_labels(), loc="outside upper center", ncols=5)
-    return figure
+
+def draw_directions(
+    ax: Axes, seen: Array, result: ConditionalFit | None, half_turn: float = np.pi
+) -> None:
+    """A histogram of directions, and their reference law. A negative ``half_turn`` mirrors them."""
+    width = abs(half_turn)
+    ax.hist(seen * half_turn / np.pi % width, 18, range=(0, width), density=True, **_BARS)
+    ax.set(xlim=(0, width), ylabel="density")
+    if result is not None:
+        grid = np.linspace(0, width, 181)
+        phi = grid * np.pi / half_turn % np.pi
+        density = result.direction_density(phi) * np.pi / width
+        _draw_estimate(ax, grid, density, np.multiply(result.direction_band(phi), np.pi / width))
+
+
+def draw_lengths(ax: Axes, seen: Array, result: ConditionalFit | None, unit: str = "") -> None:
+    """A histogram of log lengths, and their reference law."""
+    r = np.geomspace(seen.min() / 1.5, seen.max() * 1.5, 200)
+    heights, edges = np.histogram(np.log(seen), np.log(np.geomspace(r[0], r[-1], 21)), density=True)
+    ax.stairs(heights, np.exp(edges), fill=True, **_BARS)
+    ax.set(ylabel="density of log r")
+    _length_axis(ax, r, unit)
+    if result is not None and result.lengths is not None:
+        _draw_estimate(ax, r, r * result.length_density(r), r * result.length_band(r))
+
+
+def draw_survival(ax: Axes, lengths: Array, result: GrowthFit | None, unit: str = "") -> Array:
+    """The share of the lengths that exceed r, observed and estimated. Return the grid of r."""
+
+    def step(some: Array, **style: Any) -> None:
+        ax.step(np.sort(some), np.arange(len(some), 0, -1) / len(some), **style)
+
+    shortest = 0 if result is None else result.drawing.shortest
+    label = "observed"
+    if shortest:  # the reference law is for the longer fractures only
+        step(lengths, color="0.6", linewidth=1, label="observed, all traces")
+        label = f"observed, over {shortest:.3g}{unit}"
+    step(lengths[lengths >= shortest], color=OBSERVED, label=label)
+    r = np.geomspace(0.9 * np.quantile(lengths, 0.02), 1.1 * lengths.max(), 200)
+    _length_axis(ax, r, unit)
+    r = np.unique(np.maximum(r, shortest))
+    if result is not None:
+        _draw_estimate(ax, r, result.lengths.sf(r), result.survival_band(r))
+    ax.set(ylim=(0.5 / len(lengths), 1.3), yscale="log", ylabel="share longer than r")
+    return r
 
 
 def fit(result: ConditionalFit | GrowthFit) -> Figure:
@@ -197,27 +223,28 @@ def fit(result: ConditionalFit | GrowthFit) -> Figure:
     For a growth fit, the lengths are drawn as the share that exceeds r, on logarithmic axes.
     """
     instance("result", result, ConditionalFit | GrowthFit, "a result of fit or fit_growth")
-    if isinstance(result, GrowthFit):
-        return _growth_fit(result)
     panels = 2 if result.lengths is None else 3
     figure, axes = plt.subplots(1, panels, figsize=(3.3 * panels, 3.4), layout="constrained")
-    pattern(result.pattern, result.window, axes[0]).set(xlabel="x", ylabel="y")
-    x = result.pattern[result.weights > 0]
-    phi = np.linspace(0, np.pi, 181)
-    observed = AxialKernel(x.directions, result.directions.concentration).pdf(phi)
+    if isinstance(result, GrowthFit):
+        net = result.network
+        pattern(net.pieces, net.window, axes[0], linewidth=0.4)
+        draw_directions(axes[1], net.directions, None)
+        phi = np.linspace(0, np.pi, 181)
+        axes[1].plot(phi, result.directions.pdf(phi), color=ESTIMATE)
+        r = draw_survival(axes[2], net.lengths, result)
+        for k, direction in enumerate(result.sets):
+            style: dict[str, Any] = {"color": SET_COLOURS[k], "linewidth": 1, "linestyle": "--"}
+            axes[1].axvline(direction, **style)
+            axes[2].plot(r, result.set_lengths[k].sf(r), label=f"set {k}", **style)
+    else:
+        pattern(result.pattern, result.window, axes[0])
+        x = result.pattern[result.weights > 0]
+        draw_directions(axes[1], x.directions, result)
+        if panels == 3:
+            draw_lengths(axes[2], x.lengths, result)
+    axes[0].set(xlabel="x", ylabel="y")
     angle_axis(axes[1])
-    _draw_densities(
-        axes[1], phi, observed, result.direction_density(phi), result.direction_band(phi)
-    )
-    figure.legend(*axes[1].get_legend_handles_labels(), loc="outside upper center", ncols=3)
-    if result.lengths is not None:
-        r = np.geomspace(*result.lengths.support(), 200)
-        observed = LogKernel(x.lengths, result.lengths.bandwidth).pdf(r)
-        low, high = result.length_band(r)
-        _draw_densities(axes[2], r, r * observed, r * result.length_density(r), (r * low, r * high))
-        axes[2].set(xscale="log", xlabel="length r", ylabel="density of log r")
-        # A narrow logarithmic axis may have no major tick.
-        axes[2].tick_params(which="minor", labelbottom=r[-1] < 3 * r[0])
+    figure.legend(*axes[-1].get_legend_handles_labels(), loc="outside upper center", ncols=5)
     return figure
 
 

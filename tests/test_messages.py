@@ -41,15 +41,15 @@ def test_a_tolerance_that_is_wider_than_the_window(option):
         sg.as_network(CROSS, SQUARE, **{option: 5})
 
 
-def test_a_shapely_polygon_as_a_window():
+def test_a_shapely_polygon_as_the_window_of_a_model():
     square = shapely.box(0, 0, 1, 1)
-    with pytest.raises(ValueError, match=r"segnb\.Polygon\(.*not shapely\.Polygon"):
-        sg.as_network(CROSS, square)
-    assert sg.as_network(CROSS, sg.Polygon(square)).nodes.X == 1
+    with pytest.raises(ValueError, match=r"segnb\.read_window.*not shapely\.Polygon"):
+        MILD.replace(window=square)
+    assert MILD.replace(window=sg.read_window(square)).window.area == 1
 
 
 def test_a_misspelt_option():
-    with pytest.raises(TypeError, match="no option 'snapp'.*snap, trace"):
+    with pytest.raises(TypeError, match="no option 'snapp'.*y_downward, join, snap"):
         sg.as_network(CROSS, SQUARE, snapp=0.1)
 
 

@@ -11,6 +11,7 @@ from ..estimators.conditional_fit.simulation import boxed
 from ..geometry import neighbours
 from ..geometry.segments import Segments
 from ..geometry.windows import Window
+from ..io.readers import pattern_and_window
 from ..model import Covariate, covariate
 from ..potentials import Crossing, Potential
 from ..progress import progress
@@ -76,6 +77,7 @@ def interaction_test(
     >>> interaction_test(model.sample(rng=0), model.window, rng=0).p_value
     0.002
     """
+    x, window = pattern_and_window(x, window)
     included = choose(x, Setting(window, contained, potential, d, border, clipped, within))
     simulations = whole("simulations", simulations, 19, MOST_SIMULATIONS)
     if len(x) * simulations > 1.2e8:

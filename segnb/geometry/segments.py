@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..checks import Array, finite_array, instance
 from ..compiled.placing import fill_ends
-from ..notes import warn_if_degrees, warn_user
+from ..notes import warn_if_degrees
 from ..potentials import Crossing, Potential, check_potential
 from ..progress import interruptible
 from . import neighbours
@@ -41,16 +41,21 @@ class Region(ABC):
 
 
 def check_window(window: Region, x: "Segments | None" = None) -> None:
-    instance("window", window, Region, "a Rectangle, a Disc or segnb.Polygon(shapely_polygon)")
+    instance("window", window, Region, "a Rectangle, a Disc or a result of segnb.read_window")
     if x is not None:
         _compare(x.crs, window.crs, "The pattern and the window")
 
 
-def _compare(one: "CRS | None", other: "CRS | None", both: str) -> None:
-    if one is not None and other is not None and not one.equals(other, ignore_axis_order=True):
-        warn_user(
+def is_same(one: "CRS | None", other: "CRS | None") -> bool:
+    """Whether coordinates in two systems line up. An unknown system is taken to be the other."""
+    return one is None or other is None or one.equals(other, ignore_axis_order=True)
+
+
+def _compare(one: Any, other: Any, both: str) -> None:
+    if not is_same(one, other):
+        raise ValueError(
             f"{both} are in different coordinate systems, {one.name!r} and {other.name!r}, so "
-            "they do not line up. Read both with the same crs=."
+            f'they do not line up. Read the second with crs="{one.to_string()}".'
         )
 
 
@@ -73,12 +78,10 @@ def segments_from_centres(centres: Array, lengths: Array, directions: Array) -> 
     return segments_from_ends(ends)
 
 
-def segments_from_ends(
-    ends: Array, crs: "CRS | None" = None, of_network: bool = False
-) -> "Segments":
+def segments_from_ends(ends: Array, crs: "CRS | None" = None) -> "Segments":
     """`Segments.from_endpoints` for an array that needs no checking and no copy."""
     x = Segments.__new__(Segments)
-    x.__dict__.update(_ends=_read_only(ends), crs=crs, of_network=of_network)
+    x.__dict__.update(_ends=_read_only(ends), crs=crs)
     return x
 
 
@@ -101,8 +104,6 @@ class Segments:
 
     _ends: Array
     crs: "CRS | None" = None  # the coordinate system, if a reader found one
-    # True for the chords of bent traces that often end on each other, which chords no longer show
-    of_network: bool = False
 
     def __init__(self, endpoints: ArrayLike):
         ends = finite_array("endpoints", endpoints)
@@ -204,7 +205,7 @@ class Segments:
         """
         check_window(window, self)
         ends, _ = visible_parts(self, window)
-        return segments_from_ends(ends, self.crs, self.of_network)
+        return segments_from_ends(ends, self.crs)
 
     def to_frame(self) -> "pd.DataFrame":
         """A DataFrame with the columns x0, y0, x1, y1."""
@@ -232,14 +233,14 @@ class Segments:
 
     def __getitem__(self, rows: int | slice | list[int] | Array) -> "Segments":
         ends = self._ends[np.atleast_1d(np.arange(len(self))[rows])]
-        return segments_from_ends(ends, self.crs, self.of_network)
+        return segments_from_ends(ends, self.crs)
 
     def __add__(self, other: "Segments") -> "Segments":
         if not isinstance(other, Segments):
             return NotImplemented
         _compare(self.crs, other.crs, "The two patterns")
         ends = np.concatenate([self._ends, other._ends])
-        return segments_from_ends(ends, self.crs or other.crs, self.of_network or other.of_network)
+        return segments_from_ends(ends, self.crs or other.crs)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Segments) and np.array_equal(self._ends, other._ends)
@@ -248,7 +249,7 @@ class Segments:
         raise AttributeError("Segments is immutable. Build a new pattern instead.")
 
     def __reduce__(self) -> tuple[object, ...]:
-        return segments_from_ends, (self._ends, self.crs, self.of_network)
+        return segments_from_ends, (self._ends, self.crs)
 
     def __repr__(self) -> str:
         if not len(self):

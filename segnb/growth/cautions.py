@@ -5,7 +5,7 @@ import numpy as np
 from ..checks import Array
 from ..networks.network import Network
 from ..networks.snap import cure_for_missed_junctions
-from ..notes import Note
+from ..notes import Note, other_model, well_outside
 from . import sensitivity, statistics
 from .drawing import Drawing
 from .hazard import HazardLaw
@@ -27,15 +27,14 @@ def on_shortest(shortest: float) -> list[str]:
 def on_size(network: Network, solution: Solution) -> list[Note]:
     """Cautions that the map contains too little information."""
     notes = []
-    if not network.nodes.Y:
+    if not network.counts.Y:
         fact = "No trace ends on another, so the fit is a Poisson process."
         notes.append(Note(fact, "junctions", cure_for_missed_junctions(network)))
-    elif not network.nodes.X:
+    elif not network.counts.X:
         fact = "No two traces cross, so every meeting counts as a stop or a branch."
         notes.append(Note(fact, "size"))
-    if network.nodes.Y and not network.many_junctions:
-        cure = "So the Gibbs model (fit) may suit the map better."
-        notes.append(Note("Only a few traces end on others.", "model", cure))
+    if network.counts.Y and not network.many_junctions:
+        notes.append(other_model(many_junctions=False))
     if len(network) < 30:
         fact = "With under 30 traces, the estimates and their intervals are rough."
         notes.append(Note(fact, "size"))
@@ -131,8 +130,7 @@ def on_choices(other_fits: list[sensitivity.OtherFit], low: Array, high: Array) 
         moved = np.flatnonzero((other.values < low) | (other.values > high))
         if not len(moved):
             continue
-        changes = ", ".join(f"{NAMES[k]} is {other.values[k]:.3g}" for k in moved)
-        fact = f"{other.words.capitalize()}, {changes}: well outside the interval."
+        fact = well_outside(other.words, [(NAMES[k], other.values[k]) for k in moved])
         if other.kind == "sets":
             fact += " The map seems to have sets of different lengths or ages."
             notes.append(Note(fact, "sets", "So pass sets=2, or their directions.", sets=2))

@@ -1,6 +1,5 @@
 """A named family of laws for the reference lengths above a cut-off (section 10.3)."""
 
-import textwrap
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
@@ -11,6 +10,7 @@ from scipy.optimize import minimize
 
 from ..checks import Array, FitError, one_of
 from ..laws.families import checked_support, parameter_names
+from ..notes import printed
 from ..progress import progress
 from .bootstrap import Bootstrap
 from .cautions import on_shortest
@@ -211,12 +211,9 @@ class FamilyFit:
     def __repr__(self) -> str:
         name = self.lengths.dist.name
         of_set = "" if self._set is None else f" of set {self._set}"
-        lines = [f"The family {name} for the reference lengths{of_set} over {self.above:g}"]
+        title = f"The family {name} for the reference lengths{of_set} over {self.above:g}"
         notes = [f"The AIC is {self.aic:.1f}, from {len(self._tail.lengths)} traces."]
         if self.has_maximum:
-            lines.append(f"{'':14}{'estimate':>9}{'95% interval':>22}")
-            for row, (value, low, high) in self.summary().iterrows():
-                lines.append(f"{row:14}{value:9.3g}{f'{low:.3g} to {high:.3g}':>22}")
             if failed := len(self._bootstrap().solutions) - len(self._refits):
                 notes.append(f"In {failed} of the simulated maps, the likelihood has no maximum.")
         else:
@@ -229,4 +226,4 @@ class FamilyFit:
         if self._set is None and len(self._solution.set_lengths) > 1:
             notes.append("All the sets are taken to have this law. For one of them, pass set=.")
         notes += on_shortest(self._solution.lengths().edges[0])
-        return "\n".join(lines + [textwrap.fill(note, 88) for note in notes])
+        return printed(title, self.summary().dropna(), 3, notes)

@@ -1,6 +1,5 @@
 """`fit_growth` and its result: estimates, intervals by the parametric bootstrap, and checks."""
 
-import textwrap
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -24,7 +23,7 @@ from ..laws.kernels import AxialKernel
 from ..networks.findings import is_mostly_split
 from ..networks.joining import in_own_order
 from ..networks.network import Network, build
-from ..notes import Note
+from ..notes import Note, printed
 from . import cautions, sensitivity, statistics
 from .bootstrap import Bootstrap, bootstrap
 from .cautions import NAMES
@@ -133,7 +132,7 @@ class GrowthFit:
     def bootstrap(self) -> Bootstrap:
         # At p = 0, p = 1 or β = 0 the refits would not vary, so the model keeps a little off them.
         network = self.drawing.network
-        margin = min(2 / (network.nodes.X + network.nodes.Y), 0.5)
+        margin = min(2 / (network.counts.X + network.counts.Y), 0.5)
         stop = float(np.clip(self.stop, margin, 1 - margin))
         branch = max(self.branch, 10 / len(network) / network.p21)
         parameters = self.solution.parameters._replace(stop=stop, branch=branch)
@@ -305,17 +304,12 @@ class GrowthFit:
         title = f"Growth fit to {len(drawing.network)} traces"
         if drawing.shortest:
             title += f", for reference lengths over {drawing.shortest:g}"
-        table = self.summary()
-        width = max(map(len, table.index)) + 1
-        lines = [title, f"{'':{width}}{'estimate':>9}{'95% interval':>22}"]
-        for name, (value, low, high) in table.iterrows():
-            interval = f"{low:.3g} to {high:.3g}"
-            lines.append(f"{name:{width}}{value:9.3g}{interval:>22}")
+        notes = []
         for k, direction in enumerate(self.sets):
             size = np.sum(self.solution.found.set_of == k)
             angle = f"{direction:.2f} ({np.degrees(direction):.0f}° from the x axis)"
-            lines.append(f"Set {k} has {size} traces, and the direction {angle}.")
-        notes = [
+            notes.append(f"Set {k} has {size} traces, and the direction {angle}.")
+        notes += [
             "The median length is that of the reference law. The traces on the map have the "
             f"median {np.median(drawing.network.lengths):.3g}.",
             *cautions.on_shortest(drawing.shortest),
@@ -326,4 +320,4 @@ class GrowthFit:
                 f"Before the correction for the drawing, stop was {stop:.3g}, branch {branch:.3g} "
                 f"and the median length {median:.3g}."
             )
-        return "\n".join(lines + [textwrap.fill(note, 88) for note in notes + self.cautions()])
+        return printed(title, self.summary(), 3, [*notes, *self.cautions()])

@@ -1,7 +1,6 @@
 """The growth model: traces appear in turn, and may start or stop on older ones."""
 
 import dataclasses
-import warnings
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any
@@ -77,24 +76,19 @@ class GrowthProcess(HasLaws):
         return lengths
 
     @cached_property
-    def _outcrops(self) -> list["GrowthProcess"]:
-        """The model in each part of the window that hardly any trace could join to another."""
-        parts = distant_parts(self.window, np.quantile(self._trial_lengths, 0.99))
-        if len(parts) == 1:
-            return [self]
-        with warnings.catch_warnings(action="ignore"):  # this model has given them already
-            return [self.replace(window=part) for part in parts]
+    def _outcrops(self) -> list[Window]:
+        """The parts of the window that hardly any trace could join to each other."""
+        return distant_parts(self.window, np.quantile(self._trial_lengths, 0.99))
 
-    @cached_property
-    def _sides(self) -> Array:
+    def _sides(self, window: Window) -> Array:
         """The sides of a torus that is so large that the window does not notice its period."""
-        box = np.ptp(np.reshape(self.window.bounds, (2, 2)), axis=0)
+        box = np.ptp(np.reshape(window.bounds, (2, 2)), axis=0)
         lengths = self._trial_lengths
         typical = min(lengths.mean(), np.quantile(lengths, 0.9))  # a power law may have no mean
-        sides = box + min(lengths.max(), max(2 * self.window.diameter, typical))
+        sides = box + min(lengths.max(), max(2 * window.diameter, typical))
         # Branches gather the traces in some parts at the cost of others. As the torus has a
         # given number, the window must be a small part of it, or its count would be too steady.
-        least = 9 * self.window.area if self.branch else 0
+        least = 9 * window.area if self.branch else 0
         return sides * max(1, np.sqrt(least / sides.prod()))
 
     def sample(self, rng: Seed = None) -> Segments:
@@ -110,12 +104,13 @@ class GrowthProcess(HasLaws):
                 f"The window and its surroundings would hold {count:.2g} traces, and the limit is "
                 f"{MOST_TRACES:.0e}. Check the units of tau and the lengths, or narrow the window."
             )
-        ends = [outcrop._grow(rng).endpoints for outcrop in self._outcrops]
+        ends = [self._grow(outcrop, rng).endpoints for outcrop in self._outcrops]
         return segments_from_ends(np.concatenate(ends), self.window.crs)
 
-    def _grow(self, rng: np.random.Generator) -> Segments:
-        cell = min(1.5 / np.sqrt(self.tau), self._sides.min())
-        cells = np.ceil(self._sides / cell).astype(int)
+    def _grow(self, window: Window, rng: np.random.Generator) -> Segments:
+        sides = self._sides(window)
+        cell = min(1.5 / np.sqrt(self.tau), sides.min())
+        cells = np.ceil(sides / cell).astype(int)
         n = rng.poisson(self.tau * cells.prod() * cell**2)
         lengths, directions = draw_marks(self._law, n, rng)
         with np.errstate(divide="ignore"):  # a geometric number, which is infinite if p = 0
@@ -123,15 +118,15 @@ class GrowthProcess(HasLaws):
         angles = directions + np.pi * rng.integers(2, size=n)
         plans = Plans(rng.random((n, 3)), angles, lengths / cell, passes)
         torus = _grown_torus(cells, plans, self.branch / cell)
-        low, high = np.reshape(self.window.bounds, (2, 2))
+        low, high = np.reshape(window.bounds, (2, 2))
         ends = _images(torus.ends, cells, (high - low) / cell) * cell + np.tile(low, 2)
-        x = segments_from_ends(ends, self.window.crs)
-        return x[x.lengths > 0].clip(self.window)
+        x = segments_from_ends(ends, window.crs)
+        return x[x.lengths > 0].clip(window)
 
 
 def traces_to_grow(model: GrowthProcess) -> float:
     """The mean number of traces that one sample needs, in the window and around it."""
-    return model.tau * sum(outcrop._sides.prod() for outcrop in model._outcrops)
+    return model.tau * sum(model._sides(outcrop).prod() for outcrop in model._outcrops)
 
 
 def _grown_torus(cells: Array, plans: Plans, branch: float) -> Torus:

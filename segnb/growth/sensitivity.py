@@ -11,6 +11,7 @@ from ..geometry.windows import Window
 from ..networks.network import Network, build
 from ..networks.outlines import perimeter
 from ..networks.snap import better_snap
+from ..notes import Kind
 from ..progress import progress
 from .drawing import Drawing
 from .hazard import HazardLaw
@@ -23,7 +24,7 @@ class OtherFit(NamedTuple):
     """The fit under one other choice."""
 
     choice: str  # as the row of `GrowthFit.sensitivity` names it
-    kind: str  # "window", "sets", or "choices" for any other
+    kind: Kind  # "window", "sets", or "choices" for any other
     words: str  # the choice, as a condition in a sentence
     values: Array  # τ, p, β and the median length, or NaN if there is no estimate
     solution: Solution | None
@@ -52,7 +53,7 @@ def _comparable(solution: Solution, law: HazardLaw) -> Array:
 
 
 def other_fit(
-    choice: str, kind: str, words: str, drawing: Callable[[], Drawing], law: HazardLaw
+    choice: str, kind: Kind, words: str, drawing: Callable[[], Drawing], law: HazardLaw
 ) -> OtherFit:
     """Fit the map as ``drawing`` reads it. ``law`` is that of the lengths in the original fit."""
     try:
@@ -73,7 +74,7 @@ def other_fits(network: Network, drawing: Drawing, law: HazardLaw) -> list[Other
     inward = float(f"{min(np.median(network.lengths), window.area / perimeter(window) / 4):.2g}")
     reread = partial(_reread, network, drawing)
     refit = partial(Drawing, network, drawing.shortest)
-    choices: list[tuple[str, str, str, Callable[[], Drawing]]] = [
+    choices: list[tuple[str, Kind, str, Callable[[], Drawing]]] = [
         (
             f"snap={snap:g}",
             "choices",

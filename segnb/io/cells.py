@@ -6,16 +6,19 @@ import math
 import re
 import zipfile
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from functools import cache
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from decimal import Decimal
+from functools import cache, partial
+from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
 MOST_BYTES = 256 * 2**20
 
 CURVES = "CIRCULARSTRING|COMPOUNDCURVE|MULTICURVE"
-WKT = re.compile(rf"\b(?:(?:MULTI)?LINESTRING|{CURVES})\s?[ZM]{{0,2}}\s?(?:\(|EMPTY)", re.I)
+_SHAPES = r"(?:MULTI)?(?:LINESTRING|POLYGON(?=[ ZM]*\( ?\())"
+WKT = re.compile(rf"\b(?:{_SHAPES}|{CURVES})\s?[ZM]{{0,2}}\s?(?:\(|EMPTY)", re.I)
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]  # the likeliest first
 _GROUP = "[ \u00a0\u202f'’]"
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 # A number with the given decimal mark, whose thousands may be grouped.
@@ -38,23 +41,15 @@ class Row(NamedTuple):
     line: int
     cells: list[Cell]
     width: int  # the number of cells, blank ones included
+    unit: str = "line"
 
     def error(self, problem: str) -> ValueError:
         shown = " | ".join(map(str, self.cells[:12]))[:200] + (" …" if len(self.cells) > 12 else "")
-        return ValueError(f"Line {self.line}: {problem}. It reads: {shown}")
+        return ValueError(f"{self.unit.title()} {self.line}: {problem}. It reads: {shown}")
 
 
-def check_bytes(path: Path) -> None:
-    """Refuse a file that is too large, or an archive (as xlsx is) whose contents are."""
-    size = sum(file.stat().st_size for file in (path.iterdir() if path.is_dir() else [path]))
-    if size <= MOST_BYTES and zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-    if size > MOST_BYTES:
-        raise ValueError(
-            f"The data take {size / 2**20:.0f} MiB, and the limit is {MOST_BYTES // 2**20} MiB. "
-            "Split the map, or drop the columns that are not needed."
-        )
+def cell_at(cells: Sequence[Any], k: int) -> Cell:
+    return cells[k] if k < len(cells) else ""
 
 
 def is_number(cell: Cell) -> bool:
@@ -63,21 +58,24 @@ def is_number(cell: Cell) -> bool:
     return len(cell) < 400 and any(pattern.fullmatch(cell) for pattern in _NUMBER.values())
 
 
-def to_number(cell: Cell, decimal: str) -> float:
+def to_number(cell: object, decimal: str) -> float:
     """The cell's value, or NaN."""
     if not isinstance(cell, str):
-        return float(cell)
-    if len(cell) >= 400 or not _NUMBER[decimal].fullmatch(cell):
+        return float(cell) if isinstance(cell, Real | Decimal) else math.nan
+    if len(cell) >= 400 or not _NUMBER[decimal].fullmatch(cell := cell.strip()):
         return math.nan
     return float(_STRIP[decimal].sub("", cell).replace(",", "."))
 
 
-def decimal_mark(cells: Iterable[tuple[Row, Cell]], delimiter: str) -> str:
-    """Tell the decimal mark from the first cells that only one mark can explain."""
+def decimal_mark(cells: Iterable[tuple[int, Cell]], delimiter: str, unit: str = "line") -> str:
+    """Tell the decimal mark from the first cells that only one mark can explain.
+
+    Each cell comes with the number of its line.
+    """
     votes: Counter[str] = Counter()
-    ambiguous: dict[str, tuple[Row, str]] = {}  # for each mark, the first cell like 1,234
+    ambiguous: dict[str, tuple[int, str]] = {}  # for each mark, the first cell like 1,234
     has_hundreds = False
-    for row, cell in cells:
+    for line, cell in cells:
         if isinstance(cell, str) and is_number(cell):
             fitting = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(cell)]
             if len(fitting) == 1:
@@ -85,7 +83,7 @@ def decimal_mark(cells: Iterable[tuple[Row, Cell]], delimiter: str) -> str:
                 if votes.total() == 100:
                     break
             elif "," in cell or "." in cell:
-                ambiguous.setdefault("," if "," in cell else ".", (row, cell))
+                ambiguous.setdefault("," if "," in cell else ".", (line, cell))
             else:
                 has_hundreds |= len(cell) == 3
     if votes:
@@ -94,13 +92,15 @@ def decimal_mark(cells: Iterable[tuple[Row, Cell]], delimiter: str) -> str:
     # then be in thousands. Elsewhere it is the comma that could be either.
     mark = "." if delimiter == ";" else ","
     if mark in ambiguous and (mark == "," or has_hundreds):
-        row, cell = ambiguous[mark]
-        cure = 'pass decimal="," or "."'
-        raise row.error(f"the mark in {cell!r} may be for decimals or thousands; {cure}")
+        line, cell = ambiguous[mark]
+        raise ValueError(
+            f"{unit.title()} {line}: the mark in {cell!r} may be for decimals or for thousands. "
+            'Pass decimal="," or decimal=".".'
+        )
     return "," if "," in ambiguous else "."
 
 
-def _row(line: int, cells: Iterable[object]) -> Row:
+def row_of(line: int, cells: Iterable[object], unit: str = "line") -> Row:
     def clean(cell: object) -> Cell:
         if isinstance(cell, int | float) and not isinstance(cell, bool):
             return cell
@@ -110,20 +110,24 @@ def _row(line: int, cells: Iterable[object]) -> Row:
     width = len(cleaned)
     while cleaned and cleaned[-1] == "":
         cleaned.pop()
-    return Row(line, cleaned, width)
+    return Row(line, cleaned, width, unit)
 
 
 def _decode(data: bytes, encoding: str | None) -> str:
     from charset_normalizer import from_bytes
 
     try:
-        text = from_bytes(data).best() if encoding is None else data.decode(encoding)
+        if encoding is None:
+            fitting = from_bytes(data, cp_isolation=_ENCODINGS, threshold=10)
+            text: Any = min(fitting, key=lambda one: _ENCODINGS.index(one.encoding), default=None)
+        else:
+            text = data.decode(encoding)
     except (UnicodeError, LookupError) as error:
         raise ValueError(f"The file is not {encoding} text ({error}). Pass encoding=.") from None
     if text is None or "\0" in (text := str(text).rstrip("\0\x1a")):
         raise ValueError(
             "This is not a text file, nor a GIS layer. Save it as CSV or GeoPackage. If it is "
-            "text, pass encoding=."
+            'text, pass its encoding, such as encoding="utf-16-le".'
         )
     return text
 
@@ -135,7 +139,7 @@ def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
     line = 1
     try:
         for cells in reader:
-            row = _row(line, cells)
+            row = row_of(line, cells)
             # A quote that is never closed would swallow the rows after it without a trace.
             if reader.line_num > line and any(_holds_rows(c, delimiter) for c in cells):
                 raise row.error("a quotation mark is not closed")
@@ -151,47 +155,36 @@ def _holds_rows(cell: str, delimiter: str) -> bool:
     return any(sum(is_number(c.strip()) for c in line.split(delimiter)) >= 4 for line in later)
 
 
-class Table:
-    """The rows of a file, which can be gone through more than once."""
+class Table(NamedTuple):
+    """The rows of a text file or a worksheet."""
 
-    def __init__(self, path: Path, encoding: str | None, sheet: str | int | None):
-        self.delimiter = ""
-        self.ignored: set[int] = set()  # the lines to leave out
-        self._rows = None
-        if zipfile.is_zipfile(path):
-            self._rows = _sheet(path, sheet)
-            return
-        self._data = _decode(path.read_bytes(), encoding).encode("utf-8", "replace")
-        head = [line[:5000] for line in islice(self._lines(), 300)]
-        if stated := re.fullmatch(r'"?sep=(.)"?\s*', head[0] if head else ""):
-            self.delimiter = stated[1]
-        elif first := next((k + 1 for k, line in enumerate(head) if WKT.search(line)), 0):
-            csv.field_size_limit(max(csv.field_size_limit(), MOST_BYTES))
-            names = head[first - 2] if first > 1 else head[0].partition("(")[0]
-            self.delimiter = max("\t;,|", key=names.count)  # the numbers inside WKT would mislead
-        elif any(line.lstrip().startswith("<svg") or "w3.org/2000/svg" in line for line in head):
-            raise ValueError(
-                "An SVG drawing has no map coordinates, and is not read. Open it in Inkscape, save "
-                "it as DXF, and read that."
-            )
-        else:
-            self.delimiter = max("\t;,| ", key=lambda delimiter: _score(head, delimiter))
+    rows: list[Row]
+    delimiter: str = ""
+    head: Sequence[str] = ()  # the first lines of a text file, as they are written
 
-    def _lines(self) -> Iterator[str]:
-        return io.TextIOWrapper(io.BytesIO(self._data), encoding="utf-8", newline=None)
 
-    def quotes_only_names(self, row: Row) -> bool:
-        """Whether the row's first cell is quoted, although its numbers are not."""
-        line = "" if self._rows is not None else next(islice(self._lines(), row.line - 1, None))
-        return line.startswith('"') and any(is_number(cell) for cell in line.split(self.delimiter))
+def read_rows(path: Path, encoding: str | None, sheet: str | int | None) -> Table:
+    if zipfile.is_zipfile(path):
+        return Table(_sheet(path, sheet))
+    lines = io.StringIO(_decode(path.read_bytes(), encoding), newline=None).readlines()
+    head = [line[:5000] for line in lines[:300]]
+    delimiter = _delimiter(head)
+    return Table(list(_split(lines, delimiter)), delimiter, head)
 
-    def __iter__(self) -> Iterator[Row]:
-        rows = _split(self._lines(), self.delimiter) if self._rows is None else self._rows
-        return (row for row in rows if row.line not in self.ignored)
 
-    def may_have_comments(self) -> bool:
-        """A quick test, which saves a pass over the rows of most files."""
-        return self._rows is not None or re.search(rb'[\r\n][ "]*#', b"\n" + self._data) is not None
+def _delimiter(head: list[str]) -> str:
+    if stated := re.fullmatch(r'"?sep=(.)"?\s*', head[0] if head else ""):
+        return stated[1]
+    if first := next((k + 1 for k, line in enumerate(head) if WKT.search(line)), 0):
+        csv.field_size_limit(max(csv.field_size_limit(), MOST_BYTES))
+        names = head[first - 2] if first > 1 else head[0].partition("(")[0]
+        return max("\t;,|", key=names.count)  # the numbers inside WKT would mislead
+    if any(line.lstrip().startswith("<svg") or "w3.org/2000/svg" in line for line in head):
+        raise ValueError(
+            "An SVG drawing has no map coordinates, and is not read. Open it in Inkscape, save it "
+            "as DXF, and read that."
+        )
+    return max("\t;,| ", key=partial(_score, head))
 
 
 def _score(lines: list[str], delimiter: str) -> tuple[int, int]:
@@ -236,7 +229,7 @@ def _sheet(path: Path, sheet: str | int | None) -> list[Row]:
             formulas = cache(lambda: openpyxl.load_workbook(file, read_only=True))
             for k, page in enumerate(book.worksheets):
                 if sheet in (None, k, page.title):
-                    rows = (_row(*pair) for pair in enumerate(_values(page, formulas), start=1))
+                    rows = (row_of(*pair) for pair in enumerate(_values(page, formulas), start=1))
                     sheets[page.title] = [row for row in rows if row.cells]
         except Exception as error:  # openpyxl has no error class of its own for a damaged file
             raise ValueError(f"This is not a readable xlsx workbook ({error}).") from error

@@ -6,7 +6,6 @@ import re
 import shutil
 import tempfile
 import threading
-import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,14 +13,35 @@ from pathlib import Path, PurePosixPath
 from types import ModuleType
 from typing import Any
 
+from shapely.errors import ShapelyError
+
 from .replacing import shapefile_parts
 
 DRIVERS = {".geojson": "GeoJSON", ".json": "GeoJSON", ".gpkg": "GPKG", ".shp": "ESRI Shapefile"}
-READABLE = (*DRIVERS, ".gdb", ".dxf", ".kml", ".gmt")
+READABLE = (
+    *DRIVERS,
+    *[
+        ".dgn",
+        ".dxf",
+        ".fgb",
+        ".gdb",
+        ".geojsonl",
+        ".geojsons",
+        ".gml",
+        ".gmt",
+        ".gpx",
+        ".kml",
+        ".mif",
+        ".sqlite",
+        ".vrt",
+        ".xml",
+    ],
+)
 ARCHIVES = (".zip", ".kmz")
 IMAGEJ = (
-    "These are ImageJ's selections, which are not read. In ImageJ, tick Centroid under Set "
-    "Measurements, measure them in the ROI Manager, and save the results. Read those with "
+    "These are ImageJ's selections, which are not read. For an outline, open it in ImageJ, and "
+    "choose File > Save As > XY Coordinates. For lines, tick Centroid under Set Measurements, "
+    "measure them in the ROI Manager, and save the results. Read those with "
     'angle_unit="degrees", angle_from="image".'
 )
 _LARGE = 2**25
@@ -86,13 +106,9 @@ def call(size: int, function: Callable[..., Any], *arguments: Any, **options: An
 @contextmanager
 def errors_as(kind: type[Exception], preface: str) -> Iterator[None]:
     """Turn the errors of GDAL and GEOS into an ordinary kind."""
-    from shapely.errors import ShapelyError
-
     errors = load().errors
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Measured")  # M values play no part
-            yield
+        yield
     except (errors.DataSourceError, errors.DataLayerError, ShapelyError, UnicodeError) as error:
         raise kind(f"{preface}: {_ADVICE.sub('', str(error))}") from None
 
@@ -152,7 +168,7 @@ def plain_name(path: Path) -> Iterator[Path]:
     suffix = path.suffix.lower()
     with plain_folder() as folder:
         stand_in = folder / f"{path.stem}{suffix}"
-        if load().util.vsi_path(stand_in) != str(stand_in):
+        if not path.stem.isprintable() or load().util.vsi_path(stand_in) != str(stand_in):
             stand_in = folder / f"data{suffix}"
         if suffix in ARCHIVES:
             try:
@@ -161,7 +177,7 @@ def plain_name(path: Path) -> Iterator[Path]:
                 raise ValueError(f"The archive cannot be unpacked: {error}") from None
         else:
             parts = shapefile_parts(path) if suffix == ".shp" else {suffix: path}
-            if suffix not in READABLE:  # another form may keep its parts under other suffixes too
+            if suffix in (".tab", ".mif", ".gml"):  # these keep parts under other suffixes too
                 others = path.parent.glob(f"{glob.escape(path.stem)}.*")
                 parts = {p.suffix.lower(): p for p in others if p.stem == path.stem} | parts
             for ending, part in parts.items():

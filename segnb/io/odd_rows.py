@@ -1,26 +1,40 @@
 """What in a table is not data, and what the numbers say about columns that have no names."""
 
 import re
-from collections.abc import Iterable
 
 import numpy as np
 
 from ..checks import Array
-from ..notes import warn_user
-from .cells import Row, to_number
-from .polylines import Polylines, warn
+from .cells import WKT, Row, is_number, to_number
+from .polylines import Polylines
 
 _HASH = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#+$)(?P<space>\s)?")  # but no spreadsheet's error value
-REMARK = re.compile(rf"{_HASH.pattern}|[$%]|//")  # the marks with which a comment may start
+_REMARK = re.compile(rf"{_HASH.pattern}|[$%]|//")  # the marks with which a comment may start
 
 
-def commented_out(rows: Iterable[Row]) -> list[int]:
-    """Of these rows of data, the lines that a # turns into comments.
+def is_comment(row: Row, labelled: bool = False) -> bool:
+    """A line that starts with a mark such as #, and that does not look like a row of data."""
+    first = str(row.cells[0])
+    if not _REMARK.match(first) or WKT.search(str(row.cells)):
+        return False
+    may_be_vertex = first[0] != "#" or (labelled and re.fullmatch(r"#\S+", first))
+    return sum(map(is_number, row.cells[1:])) < (2 if may_be_vertex else 3)
+
+
+def commented_out(rows: list[Row], labelled: bool) -> list[int]:
+    """The lines of data that a # turns into comments.
 
     The mark may also be part of a name, such as #12. We take it so if most rows have it without a
     space after it, or if all the rows have it with a space.
     """
-    marks = [(row.line, len(row.cells), _HASH.match(str(row.cells[0]))) for row in rows]
+    if not any(_HASH.match(str(row.cells[0])) for row in rows):
+        return []
+    marks = [
+        (row.line, len(row.cells), _HASH.match(str(row.cells[0])))
+        for row in rows
+        if sum(map(is_number, row.cells)) >= 2 or WKT.search(str(row.cells))
+        if not is_comment(row, labelled)
+    ]
     marked = [line for line, _, mark in marks if mark]
     spaced = [line for line, _, mark in marks if mark and mark["space"]]
     narrowest = min((width for _, width, mark in marks if mark), default=0)
@@ -47,14 +61,7 @@ def is_numbered_header(row: Row, later: list[Row]) -> bool:
         return True
     # 0,1,2,3 is also a segment, and a likely one among other small whole numbers.
     toy = any(all(to_number(cell, ".") in range(-9, 10) for cell in one.cells) for one in later)
-    if first == "1" and (toy or len(later) < 5):
-        return False
-    if toy or first == "1":
-        taken = "a segment" if toy else "a header"
-        warn_user(
-            f"Line {row.line} may be a segment or a numbered header, and is taken as {taken}."
-        )
-    return not toy
+    return not toy and (first == "0" or len(later) >= 5)
 
 
 def without_padding(lines: Polylines) -> Polylines:
@@ -70,8 +77,9 @@ def without_padding(lines: Polylines) -> Polylines:
     if not (leaps & filler[:, 2:]).any():
         return lines
     value = points[filler][0, 0]
-    padded = lines.sources[filler[:, -1]]
-    warn(f"Took the closing points ({value:g}, {value:g}) as padding", "line", padded)
+    lines = lines.noting_at(
+        filler[:, -1], f"Took the last points ({value:g}, {value:g}) as padding"
+    )
     return lines._replace(vertices=points[~filler], counts=(~filler).sum(axis=1))
 
 
@@ -122,24 +130,22 @@ def are_polygons_in_space(rows: list[Row], decimal: str) -> bool:
     return True
 
 
-def warn_of_bounding_box(lines: Polylines) -> None:
-    """Some programs write the lower and the upper corner of the map as the first row."""
-    if len(lines.counts) < 4 or lines.counts[0] != 2:
-        return
+def checked_as_points(lines: Polylines) -> Polylines:
+    """Rows without a header are read as points x y. Refuse them if the numbers say otherwise."""
+    if len(lines.counts) < 4:
+        return lines
     low, high = lines.vertices[:2]
-    if np.all((low <= lines.vertices) & (lines.vertices <= high)):
-        warn_user(
-            f"Line {lines.sources[0]} is read as a segment, but it looks like the bounding box of "
-            "the others. If it is, delete that line, and use its numbers for a Rectangle."
-        )
-
-
-def warn_of_other_columns(lines: Polylines) -> None:
-    """Rows without a header are read as points x y. Warn if the numbers say otherwise."""
+    lengths = lines.lengths()
+    encloses = np.all((low <= lines.vertices) & (lines.vertices <= high))
+    if_right = 'If the rows are read rightly, say so with columns="nodes".'
+    if encloses and lengths[0] > lengths[1:].max():
+        fact = f"Line {lines.sources[0]} looks like the bounding box of the other lines."
+        return lines.refusing(fact, f"If it is, delete it, and use it as the boundary. {if_right}")
     if len(lines.counts) < 6 or set(lines.counts) not in ({2}, {3}):
-        return
+        return lines
     if reading := _other_reading(lines.vertices.reshape(len(lines.counts), -1)):
-        warn_user(
-            f"There is no header, and the columns are read as points x y, but they look like "
-            f'{reading}. If they are points, say so with columns="nodes".'
+        fact = (
+            f"There is no header, and the columns do not look like points x y, but like {reading}."
         )
+        return lines.refusing(fact, if_right)
+    return lines

@@ -4,23 +4,51 @@ import errno
 import filecmp
 import os
 import shutil
-import tempfile
+import signal
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 # A shapefile's indices would describe the old shapes if they stayed, so they count as its parts.
 _INDICES = [".qix", ".sbn", ".sbx", ".fbn", ".fbx", ".ain", ".aih", ".ixs", ".mxs"]
 _PARTS = [".shp", ".shx", ".dbf", ".prj", ".cpg", ".qpj", *_INDICES]
+_SIGNALS = [one for one in signal.Signals if one.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 
 
-def _folder_beside(target: Path) -> tempfile.TemporaryDirectory[str]:
-    return tempfile.TemporaryDirectory(prefix=".segnb-", dir=target.parent)
+@contextmanager
+def _folder_beside(target: Path) -> Iterator[Path]:
+    """A hidden folder. On Windows, a file would keep the privacy of a temporary folder for ever."""
+    folder = target.with_name(f".segnb-{uuid.uuid4().hex[:12]}")
+    try:
+        folder.mkdir(0o700 if os.name == "posix" else 0o777)
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def _signals_postponed() -> Iterator[None]:
+    """Let Ctrl-C, or a request to terminate, take effect only at the end of a few quick steps."""
+    received: list[Any] = []
+    handlers = {}
+    try:
+        with suppress(ValueError):  # only the main thread may handle signals
+            for number in _SIGNALS:
+                handlers[number] = signal.signal(number, lambda n, _: received.append(n))
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+        for number in received:
+            signal.raise_signal(number)
 
 
 def _refuse_protected(target: Path) -> None:
     """A rename would get round what stops a plain write."""
-    if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+    may_write = target.is_file() and os.access(target, os.W_OK) and target.stat().st_mode & 0o222
+    if target.exists() and not may_write:
         raise PermissionError(errno.EACCES, "This is not a file that may be written", str(target))
 
 
@@ -44,7 +72,7 @@ def replacing(target: Path) -> Iterator[Path]:
     """Yield a path beside the target. What is written there takes the target's place at the end."""
     _refuse_protected(target)
     with _folder_beside(target) as folder:
-        draft = Path(folder, "draft")
+        draft = folder / "draft"
         yield draft
         _settle(draft, target)
         os.replace(draft, target)
@@ -70,54 +98,68 @@ def rescued(shp: Path) -> Path | None:
     return old if not shp.exists() and old.exists() else None
 
 
-def _swap(shp: Path, source: Path) -> None:
-    """Install copies of the source's files.
-
-    The .shp is removed first and installed last, so that no mixture of old and new can be opened.
-    """
-    old = shapefile_parts(shp)
-    moves = {}
-    with _folder_beside(shp) as folder:
-        for suffix, part in shapefile_parts(source).items():
-            spelt = shp.with_suffix(suffix.upper() if shp.suffix.isupper() else suffix)
-            target = shp if suffix == ".shp" else old.get(suffix, spelt)
-            if suffix != ".shp" and suffix in old and filecmp.cmp(part, target, shallow=False):
-                del old[suffix]  # it may be the open file that stopped the swap which we undo
-                continue
-            draft = Path(folder, part.name)
-            shutil.copyfile(part, draft)
-            _settle(draft, target if target.exists() else part)
-            moves[draft] = target
-        for part in old.values():
-            part.unlink()
-        for draft, target in reversed(moves.items()):
-            os.replace(draft, target)
-
-
 def replace_shapefile(shp: Path, source: Path) -> None:
-    """Several files cannot change in one step, so a copy of the old ones stands by meanwhile."""
-    backup = _backup(shp)
-    parts = shapefile_parts(shp).values()
-    for part in parts:
-        _refuse_protected(part)
-    if shp.exists():
+    """Install copies of the files of the shapefile ``source``."""
+    old = shapefile_parts(shp)
+    new = {}
+    for suffix, part in reversed(shapefile_parts(source).items()):
+        spelt = shp.with_suffix(suffix.upper() if shp.suffix.isupper() else suffix)
+        new[shp if suffix == ".shp" else old.get(suffix, spelt)] = part
+    replace_together(list(reversed(old.values())), new, _backup(shp))
+
+
+def replace_together(old: list[Path], new: dict[Path, Path], backup: Path) -> None:
+    """Replace the ``old`` files of a folder. ``new`` gives the source of each new file.
+
+    Several files cannot change in one step. So all the old files go, from the last to the first,
+    before the new ones come, from the first to the last. There is then never a mixture, and if the
+    last file is there, so are all the others. Meanwhile a copy of the old files is in ``backup``.
+    """
+    for file in old:
+        _refuse_protected(file)
+    *_, last = new
+    if last.exists() or not backup.exists():  # or it is the only whole copy, after a killed write
         shutil.rmtree(backup, ignore_errors=True)
-        with _folder_beside(shp) as folder:
-            copies = Path(folder, "old")
-            copies.mkdir()
-            for part in parts:
-                shutil.copyfile(part, copies / part.name)
-                _settle(copies / part.name, part)
-            os.replace(copies, backup)
-    try:
-        _swap(shp, source)
-    finally:
-        if old := rescued(shp):
+        with _folder_beside(backup) as folder:
+            _drafts({file: file for file in old}, folder)
+            os.replace(folder, backup)
+    with _folder_beside(backup) as folder:
+        _drafts(new, folder)
+        with _signals_postponed():
             try:
-                _swap(shp, old)
-            except OSError as error:
-                raise OSError(
-                    f"{shp.name} could be neither written nor put back: {error}. Close it in other "
-                    f"programs. The old set is whole in {backup}, where read_segments finds it."
-                ) from error
-        shutil.rmtree(backup, ignore_errors=True)
+                for file in reversed(old):
+                    file.unlink()
+                for file in new:
+                    os.replace(folder / file.name, file)
+            except BaseException:
+                _put_back(list(new), backup)
+                raise
+            shutil.rmtree(backup, ignore_errors=True)
+
+
+def _drafts(new: dict[Path, Path], folder: Path) -> None:
+    """Copy each source into the folder, with the name and the permissions of its target."""
+    for target, source in new.items():
+        shutil.copyfile(source, folder / target.name)
+        _settle(folder / target.name, target if target.exists() else source)
+
+
+def _put_back(new: list[Path], backup: Path) -> None:
+    """Undo a replacement that failed on its way. An old file that is still in place may be open."""
+    old = {backup.with_name(copy.name): copy for copy in backup.glob("*")}
+    try:
+        for file in reversed(new):
+            is_old = file in old and file.exists() and filecmp.cmp(file, old[file], shallow=False)
+            if not is_old:
+                file.unlink(missing_ok=True)
+        missing = {file: copy for file, copy in old.items() if not file.exists()}
+        with _folder_beside(backup) as folder:
+            _drafts(missing, folder)
+            for file in sorted(missing, key=lambda file: (file == new[-1], file != new[0])):
+                os.replace(folder / file.name, file)
+    except OSError as error:
+        raise OSError(
+            f"{new[-1].name} could be neither written nor put back: {error}. Close it in other "
+            f"programs. The old files are whole in {backup}."
+        ) from error
+    shutil.rmtree(backup, ignore_errors=True)

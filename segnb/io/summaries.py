@@ -1,12 +1,14 @@
-"""The rows of a table that sum up its other rows. Only their numbers decide, and no label does."""
+"""The rows of a table that sum up its other rows. A label alone never makes a row one of them."""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from ..checks import Array
-from .polylines import warn
 
 _BLOCK = 12  # the most summaries in a row
 _GROUP = 10_000  # the most rows in a group whose sum or mean is found inside a table
+_UNLIKELY = 0.01  # a match is no chance if fewer tables than this share have one
 
 
 def _last_digit(numbers: Array) -> Array:
@@ -46,8 +48,25 @@ def _sums_up(row: Array, data: Array) -> bool:
     return bool(_agrees(row, exact, sd, n, 1).any() or _agrees(row, mean, sd, n, n))
 
 
-def _end_of_group(table: Array) -> int | None:
-    """The first row that is the sum or the mean of all the rows above it, and not by chance."""
+def _chance(row: Array, data: Array) -> float:
+    """Roughly the probability that a row of data has just these numbers.
+
+    In one column, that is the share of the data with the same value. For a new value, it is the
+    smallest step between the values, divided by their range. Columns that differ only by a constant
+    count once. So the probability is large for round numbers, and on a regular grid.
+    """
+    if (data == row).all(axis=1).any():  # as when an outline returns to its first corner
+        return 1.0
+    table = np.vstack([data, row])[:, np.isfinite(row)]
+    chance = 1.0
+    for column in np.unique((table - table[0]).round(9), axis=1).T:
+        step = np.diff(np.unique(column)).min(initial=np.inf)
+        chance *= np.mean(column[:-1] == column[-1]) or step / np.ptp(column)
+    return chance
+
+
+def _ends_of_groups(table: Array) -> list[int]:
+    """The rows that are the sum or the mean of all the rows above them."""
     shifted = table[:_GROUP] - table[0]  # so that map coordinates cost no accuracy
     counts = np.arange(1, len(shifted))[:, None]
     means = shifted[:-1].cumsum(axis=0) / counts
@@ -55,57 +74,40 @@ def _end_of_group(table: Array) -> int | None:
     rows = table[1:_GROUP]
     means += table[0]
     found = _agrees(rows, means, sd, counts, 1) | _agrees(rows, means, sd, counts, counts)
-    sizes = np.flatnonzero(found) + 1
-    return next((int(size) for size in sizes if not _is_regular(table[: size + 1])), None)
+    return (np.flatnonzero(found)[:_BLOCK] + 1).tolist()
 
 
-def _below_their_data(table: Array) -> Array:
+def _below_their_data(table: Array, stands_out: Callable[[int], bool]) -> Array:
     """Which rows sum up the rows above them: all the rows of data, or those of the last group."""
     found = np.zeros(len(table), bool)
     start = 0
     while start < len(table):
-        size = _end_of_group(table[start:])
-        last_rows = range(max(len(table) - _BLOCK, start), len(table))
         # A block at the end need not begin with a sum or a mean, so each of its rows is tried.
-        tried = [k for k in last_rows if size is None or k < start + size]
-        for first in [*tried, *([] if size is None else [start + size])]:
+        last_rows = range(max(len(table) - _BLOCK, start), len(table))
+        for first in sorted({*last_rows, *(start + k for k in _ends_of_groups(table[start:]))}):
             groups = [table[start:first]]
             if start:
                 groups.append(table[:first][~found[:first]])
-            stop = first
-            while stop < len(table) and any(_sums_up(table[stop], data) for data in groups):
-                stop += 1
-            if stop > first:
+            groups = [data for data in groups if _sums_up(table[first], data)]
+            chance = min((_chance(table[first], data) for data in groups), default=1)
+            if chance * len(table) < _UNLIKELY or (groups and stands_out(first)):
                 break
         else:
             break
-        found[first:stop] = True
-        start = stop
+        start = first + 1
+        while start < len(table) and any(_sums_up(table[start], data) for data in groups):
+            start += 1
+        found[first:start] = True
     return found
 
 
-def _is_regular(table: Array) -> bool:
-    """Whether the values of each column are evenly spaced, apart from single gaps."""
-    steps = [np.diff(np.unique(column[np.isfinite(column)].round(6))) for column in table.T]
-    return all(not len(step) or step.max() < 2.5 * step.min() for step in steps)
+def summary_rows(table: Array, stands_out: Callable[[int], bool]) -> Array:
+    """Which rows sum up others. A NaN stands for a cell that has no number.
 
-
-def summary_rows(table: Array, lines: Array, is_ours: bool = False) -> Array:
-    """Which rows to leave out, with a warning. A NaN stands for a cell that has no number.
-
-    On a regular grid, a true segment can be the mean of the others, and so it is kept. So is every
-    row of a file that `write_segments` may have written, which ``is_ours`` indicates.
+    The numbers of a row may match by chance. So the match must be unlikely, unless ``stands_out``
+    says that the row has a label which the data lack.
     """
-    found = _below_their_data(table)
-    found[~found] = _below_their_data(table[~found][::-1])[::-1]
-    if not found.any():
-        return found
-    if is_ours or _is_regular(table):
-        message = (
-            f"Kept {found.sum()} row(s) whose numbers sum up other rows, because that may be "
-            "chance. If one is a summary, delete it"
-        )
-        warn(message, "line", lines[found])
-        return np.zeros_like(found)
-    warn(f"Left out {found.sum()} row(s) whose numbers sum up the others", "line", lines[found])
+    found = _below_their_data(table, stands_out)
+    upward = np.flatnonzero(~found)[::-1]
+    found[upward] = _below_their_data(table[upward], lambda k: stands_out(upward[k]))
     return found

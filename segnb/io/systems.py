@@ -1,23 +1,30 @@
-"""Coordinate systems: reproject on request, and say when lengths and angles cannot be trusted."""
+"""Coordinate systems: bring a map into a plane in which its lengths and angles are true."""
 
-from typing import TYPE_CHECKING
+import re
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..checks import Array
-from ..notes import warn_user
+from ..geometry.segments import is_same, lengths_of
+from ..notes import Note
 from . import gdal
+from .options import Options
+from .polylines import Polylines
 
 if TYPE_CHECKING:
     from pyproj import CRS
 
-_DISTORTED = (
-    "Degrees of longitude and latitude distort lengths and angles. Project the data to a plane: "
-    "pass crs=, such as"
+DEGREES_BY_DEFAULT = "the system of a GeoJSON file that names none"
+_WGS_84 = "EPSG:4326"
+_WHICH = (
+    f'If x is the longitude and y the latitude, pass crs="{_WGS_84}", and the map will be '
+    "converted to metres. If the numbers are in fact planar, pass planar=True."
 )
-PROJECT_FIRST = f'{_DISTORTED} crs="EPSG:32633" for a UTM zone.'
-_IF_PLANAR = "If the numbers are in fact planar, pass planar=True."
 _EARTH = 6_378_137  # its radius in metres
+_HARMLESS = 0.01  # the share by which a projection may distort a length
 
 
 def parse(crs: object) -> "CRS":
@@ -34,8 +41,10 @@ def could_be_degrees(points: Array) -> bool:
     return bool((np.abs(points) <= (360, 90)).all())
 
 
-def _look_like_degrees(points: Array, length: float, target: "CRS | None") -> bool:
+def _look_like_degrees(lines: Polylines, target: "CRS | None") -> bool:
     """A map in degrees lies away from the origin, or spans the globe. A local one seldom does."""
+    points = lines.vertices[:, :2]
+    length = np.median(lengths_of(lines.chords()))
     low, high = points.min(axis=0), points.max(axis=0)
     spans = high - low
     east, north = points.mean(axis=0)
@@ -51,118 +60,132 @@ def _look_like_degrees(points: Array, length: float, target: "CRS | None") -> bo
     return bool((away.any() or globe) and (2 * points % 1).any())  # pixels are whole, or halves
 
 
-def _source(label: object, points: Array) -> "CRS | None":
-    """The system that a label names, if that places the points on the Earth."""
+def _with_stated_system(lines: Polylines) -> Polylines:
+    """Parse the system that the data state. Drop it if it does not place them on the Earth."""
+    is_default = lines.crs is DEGREES_BY_DEFAULT
+    is_beyond = (np.abs(lines.vertices[:, :2]) > (360, 90)).any(axis=1)
+    if lines.crs is None or (is_default and is_beyond.mean() > 0.05):
+        return lines._replace(crs=None)
     try:
-        system = None if label is None else parse(label)
+        system = parse(_WGS_84 if is_default else lines.crs).to_2d()
     except ValueError:  # GDAL's list of systems may be newer than pyproj's
-        if could_be_degrees(points):
-            raise ValueError(
-                f"{label} is unknown to pyproj. If it is planar, pass planar=True."
-            ) from None
-        return None
-    if system is None:
-        return None
-    if system.is_geographic and not could_be_degrees(points):
-        warn_user(
-            "The data are labelled as longitude and latitude, but some are beyond their range, so "
-            "they are taken as planar. If so, pass planar=True. If not, correct those points."
-        )
-        return None
-    return system.to_2d() if system.is_geographic or system.is_projected else None
+        if is_beyond.any():
+            return lines._replace(crs=None)
+        raise ValueError(f"The system {lines.crs} is unknown to pyproj. {_WHICH}") from None
+    if system.is_geographic and is_beyond.mean() > 0.5:
+        fact = "The data are labelled as longitude and latitude, but cannot be, so they are planar."
+        return lines._replace(crs=None).noting(Note(fact))
+    return lines._replace(crs=system if system.is_geographic or system.is_projected else None)
 
 
-def _local_system(system: "CRS", points: Array) -> str:
-    """A projection that suits these points: a UTM zone or, on another body, one centred there."""
-    import pyproj
+def to_plane(lines: Polylines, options: Options, as_stored: bool = False) -> Polylines:
+    """The lines in the system that was asked for, or else in one that suits them.
 
-    radius = system.ellipsoid.semi_major_metre if system.ellipsoid else _EARTH
-    on_earth = abs(radius / _EARTH - 1) < 0.01
-    degrees = "EPSG:4326" if on_earth else f"+proj=longlat +R={radius:.0f}"
-    transformer = pyproj.Transformer.from_crs(system, degrees, always_xy=True)
-    longitude, latitude = transformer.transform(*np.median(points, axis=0))
-    if on_earth and abs(latitude) < 84:
-        zone = int((longitude + 180) % 360 // 6) + 1
-        return f"EPSG:{(32600 if latitude >= 0 else 32700) + zone}"
-    shape = "+ellps=WGS84" if on_earth else f"+R={radius:.0f}"
-    return f"+proj=aeqd +lat_0={latitude:.0f} +lon_0={longitude:.0f} {shape}"
-
-
-def _warn_if_distorted(system: "CRS", points: Array, is_named: bool) -> None:
-    """Judge by Tissot's ellipse at the extreme points. The data may have named no system."""
-    import pyproj
-
-    x, y = points[np.append(points.argmin(axis=0), points.argmax(axis=0))].T
-    try:
-        projection = pyproj.Proj(system)
-        factors = projection.get_factors(*projection(x, y, inverse=True))
-    except pyproj.exceptions.ProjError:  # PROJ cannot invert every projection
-        return
-    scales = np.append(factors.tissot_semimajor, factors.tissot_semiminor)
-    worst = np.abs(scales - 1).max()
-    if 0.01 < worst < np.inf:
-        local = f'crs="{_local_system(system, points)}"'
-        cure = f"Pass a local one, such as {local}."
-        if not is_named:
-            cure = (
-                "The data name no system, so another crs= would only relabel them. Convert the "
-                f"segments x that you have read, with as_segments(x.to_geoframe(), {local})."
-            )
-        warn_user(
-            f"The projection {system.name!r} distorts lengths here by up to {worst:.0%}, and may "
-            f"distort angles. {cure}"
-        )
-
-
-def to_plane(
-    points: Array,
-    label: object,
-    crs: object,
-    planar: bool,
-    trusted: bool = False,
-    length: float = 0,
-) -> tuple[Array, "CRS | None"]:
-    """The points in the system ``crs``, or else in their own, and that system if it is known.
-
-    A ``trusted`` file is one that `write_segments` wrote, which needs no warning. ``length`` is
-    that of a typical trace, which is few degrees and many pixels.
+    With ``as_stored``, a projected system stays even if it distorts the map.
     """
-    target = None if crs is None else parse(crs).to_2d()
-    if target is not None and not target.is_projected:
-        raise ValueError(f"crs={crs!r} is not a projected system. {PROJECT_FIRST}")
-    if planar or not len(points) or not np.isfinite(points).all():
-        return points, target
-    source = _source(label, points)
-    degrees = label is None and not trusted and _look_like_degrees(points, length, target)
-    if target is None:
-        if source is not None and source.is_geographic:
-            cure = f'{_DISTORTED} crs="{_local_system(source, points)}".'
-            raise ValueError(f"The coordinate system is geographic. {cure} {_IF_PLANAR}")
-        if degrees:
-            cures = f"{PROJECT_FIRST} {_IF_PLANAR}"
-            warn_user(f"The coordinates look like longitude and latitude. {cures}")
-    elif source is None and not degrees:
-        cure = " If they are longitude and latitude, label them first: x.to_geoframe(4326)."
-        message = "The data name no coordinate system, so they are taken to be in crs= already."
-        warn_user(message + (cure if could_be_degrees(points) else ""))
-    else:
-        if source is None:
-            warn_user("No system is named, so x and y are taken as WGS 84 longitude and latitude.")
-        points = reproject(points, source or "EPSG:4326", target)
-    system = target or source
-    if system is not None and (target is not None or not trusted):
-        _warn_if_distorted(system, points, is_named=source is not None or degrees)
-    return points, system
+    wanted = None if options.crs is None else parse(options.crs).to_2d()
+    if options.planar:
+        return lines._replace(crs=wanted)
+    is_default = lines.crs is DEGREES_BY_DEFAULT
+    lines = _with_stated_system(lines)
+    if wanted is not None and wanted.is_geographic:  # this says what the data are
+        if lines.crs is not None and lines.crs.is_projected:
+            raise ValueError(f"crs={options.crs!r} is not a projected system. Leave it out.")
+        return _converted(lines._replace(crs=wanted), None)
+    if lines.crs is not None:
+        if is_default and wanted is None:
+            raise ValueError(f"A GeoJSON file that names no system may be geographic. {_WHICH}")
+        is_kept = as_stored and wanted is None and lines.crs.is_projected
+        return lines if is_kept else _converted(lines, wanted)
+    are_degrees = not lines.is_stored and _look_like_degrees(lines, wanted)
+    if wanted is None:
+        fact = "The coordinates look like longitude and latitude."
+        return lines.refusing(fact, _WHICH) if are_degrees else lines
+    if are_degrees:
+        fact = "No system is named, so x and y are taken as WGS 84 longitude and latitude."
+        return _converted(lines._replace(crs=parse(_WGS_84)).noting(Note(fact)), wanted)
+    fact = "The data name no coordinate system, so they are taken to be in crs= already."
+    cure = _WHICH if could_be_degrees(lines.vertices[:, :2]) else ""
+    return _converted(lines._replace(crs=wanted).noting(Note(fact, "reading", cure)), None)
 
 
-def reproject(points: Array, source: object, target: "CRS") -> Array:
+def _converted(lines: Polylines, wanted: "CRS | None") -> Polylines:
+    """The lines in the wanted system. Without one, they stay in their own if that suits them."""
+    source = lines.crs
+    points, heights = np.split(lines.vertices, [2], axis=1)
+    if source.is_geographic:
+        for k in lines.owners()[(np.abs(points) > (360, 90)).any(axis=1)]:
+            raise ValueError(
+                f"{lines.unit.title()} {lines.sources[k]} has a point that is no longitude and "
+                "latitude. Correct it. If the latitude comes first, put the columns in the other "
+                "order with columns=. If the numbers are in fact planar, pass planar=True."
+            )
+    target = wanted or _suitable(source, points)
+    if not is_same(source, target):
+        points = reproject(points, source, target)
+        lines = lines._replace(vertices=np.hstack([points, heights]), crs=target, original=source)
+    if lines.original is not None and wanted is None:
+        fact = (
+            f"The system {source.name!r} would distort the lengths or the directions of this map, "
+            f"so the map was converted to {target.to_string()!r}."
+        )
+        lines = lines.noting(Note(fact, "remark"))
+    if _HARMLESS < (worst := _distortion(target, points)) < np.inf:
+        cure = "The map is too large for any projection, so analyse its parts separately."
+        if wanted is not None:
+            cure = f'Pass crs="{_suitable(target, points).to_string()}".'
+        fact = f"The projection distorts lengths on this map by up to {worst:.0%}."
+        lines = lines.noting(Note(fact, "reading", cure))
+    return lines
+
+
+def _distortion(system: Any, points: Array) -> float:
+    """The largest error of a step of one metre, from the extreme points and in four directions."""
+    import pyproj
+
+    x, y = points[np.append(points.argmin(axis=0), points.argmax(axis=0))].repeat(4, axis=0).T
+    steps = np.exp(np.arange(16) * np.pi / 4 * 1j) / system.axis_info[0].unit_conversion_factor
+    try:
+        inverse = partial(pyproj.Proj(system), inverse=True)
+        _, _, metres = system.get_geod().inv(
+            *inverse(x, y), *inverse(x + steps.real, y + steps.imag)
+        )
+    except pyproj.exceptions.ProjError:  # PROJ cannot invert every projection
+        return np.inf
+    return float(np.abs(1 / metres - 1).max()) if np.all(metres > 0) else np.inf
+
+
+def _suitable(system: Any, points: Array) -> "CRS":
+    """This system if it is harmless. Or else a UTM zone, or a projection centred on the points."""
+    import pyproj
+
+    if system.is_projected and not _HARMLESS < _distortion(system, points) < np.inf:
+        # Axes that point south and west would mirror the map. Without them it is upright.
+        with suppress(pyproj.exceptions.ProjError):
+            upright, is_mirrored = re.subn(r"\+axis=(sw|wn|es)u", "", pyproj.Proj(system).srs)
+            if is_mirrored:
+                return parse(upright)
+        return system
+    radius = system.ellipsoid.semi_major_metre
+    on_earth = abs(radius / _EARTH - 1) < 0.01
+    body = "+datum=WGS84" if on_earth else f"+R={radius:.0f}"
+    degrees = reproject(points[:: len(points) // 1000 + 1], system, parse(f"+proj=longlat {body}"))
+    longitude, latitude = np.median(degrees, axis=0)
+    turns = (degrees[:, 0] - longitude + 180) % 360 - 180
+    # Up to 8° from its central meridian, a UTM zone distorts lengths by less than 1%.
+    if on_earth and abs(latitude) < 84 and np.abs(turns).max() < 5:
+        zone = int((longitude + 180) % 360 // 6) + 1
+        return parse((32600 if latitude >= 0 else 32700) + zone)
+    return parse(f"+proj=aeqd +lat_0={latitude:.1f} +lon_0={longitude:.1f} {body}")
+
+
+def reproject(points: Array, source: "CRS", target: "CRS") -> Array:
     import pyproj
 
     try:
         moved = pyproj.Transformer.from_crs(source, target, always_xy=True).transform(*points.T)
     except pyproj.exceptions.ProjError as error:
-        cure = f'Try crs="{_local_system(parse(source), points)}".'
-        raise ValueError(f"The data cannot be brought into that crs ({error}). {cure}") from None
+        raise ValueError(f"The data cannot be brought into that crs ({error}).") from None
     if not np.isfinite(moved).all():
         raise ValueError(f"Some points lie where crs={target.name!r} is not defined.")
     return np.column_stack(moved)

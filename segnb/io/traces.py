@@ -1,7 +1,9 @@
-"""One trace that is stored in pieces: as the parts of a multi-line, or as rows of a table."""
+"""From rows and features to traces. One trace may be stored as points, as pieces, or as parts."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -9,71 +11,128 @@ from scipy.spatial import KDTree
 
 from ..checks import Array
 from ..geometry.segments import lengths_of
-from .polylines import Polylines, from_shapely, warn
+from .columns import part_column, trace_column
+from .options import Options
+from .polylines import Contents, Polylines, vertices_in
 
 if TYPE_CHECKING:
     import pandas as pd
 
-SAMPLE = 2000  # rows that are looked at for a column of traces
-Labels = Sequence[object] | Array  # for each line, its trace
-Others = Callable[[], Mapping[object, Sequence[object]]]  # the other columns of those rows
+_SAMPLE = 2000  # rows that are looked at for a column of traces
 
 
-def _numbered(labels: Labels, lines: Polylines) -> Array:
+def traces_of(contents: Contents, options: Options) -> Polylines:
+    """Make a line of each trace. With polylines="pieces", lines are left as they are."""
+    lines = contents.lines
+    are_points = lines.counts.max() == 1
+    rows: Any = slice(None)  # of the table, for the lines
+    if contents.shapes is not None:
+        if options.trace is None and options.polylines == "chord" and not are_points:
+            lines = _with_parts_joined(lines)
+        rows = lines.labels
+        lines = lines._replace(labels=None)
+
+    def table() -> "pd.DataFrame":
+        return contents.table().iloc[rows]
+
+    if options.trace is None:
+        if are_points:
+            return _from_vertices(lines, _blocks_of(lines, table, options))
+        return lines if options.polylines == "pieces" else _with_grouping(lines, table)
+    frame = table()
+    labels = frame.iloc[:, trace_column(list(frame), options.trace)]
+    for source in lines.sources[labels.isna() | (labels == "")]:
+        raise ValueError(f"{lines.unit.title()} {source} has no value in the trace column.")
+    lines = lines._replace(labels=np.array(list(map(str, labels)), object))
+    if are_points:
+        part = part_column(list(frame))  # no link joins two parts of a multi-line
+        parts = "" if part is None else frame.iloc[:, part].map(" {}".format).to_numpy(object)
+        lines = _from_vertices(lines, lines.labels + parts)
+    if options.polylines == "pieces":
+        return lines
+    lines, _ = merged(_closed_up(lines) if contents.has_rounded_ends else lines)
+    is_further_part = np.append(False, lines.labels[1:] == lines.labels[:-1])
+    fact = "{} trace(s) branch or have gaps, and their parts count separately"
+    return lines.noting_at(np.diff(is_further_part, append=False) & ~is_further_part, fact)
+
+
+def _blocks_of(points: Polylines, table: Callable[[], "pd.DataFrame"], options: Options) -> Array:
+    """For each point, its trace, if no column says so."""
+    count = len(points.counts)
+    if points.labels is not None:
+        return points.labels
+    if options.columns == "pairs" and count % 2 == 0:
+        return np.arange(count) // 2
+    cures = [f"Each of the {count} {points.unit}s holds one point."]
+    if len(names := list(table())) > 2 or points.unit == "feature":
+        cures.append(
+            f"Pass trace=, the column that says to which trace it belongs: one of {names[:20]}. If "
+            'the points are centres, pass columns={"x": …, "y": …, "length": …, "angle": …}.'
+        )
+    if points.unit == "line" and np.ptp(points.sources) >= count:
+        cures.append("If blank lines part the traces, write > on each blank line.")
+    cures.append(
+        'If the two ends of each segment follow each other, pass columns="pairs", which needs an '
+        "even number of points."
+    )
+    raise ValueError(" ".join(cures))
+
+
+def _numbered(labels: Array) -> Array:
     """The traces, numbered in the order in which they first appear."""
-    import pandas as pd
-
-    column = pd.Series(labels, dtype=object)
-    numbers = pd.factorize(column.where(column != ""))[0]
-    if (numbers < 0).any():
-        source = lines.sources[numbers.argmin()]
-        raise ValueError(f"{lines.unit.capitalize()} {source} has no value in the trace column.")
-    return numbers
+    _, firsts, numbers = np.unique(labels, return_index=True, return_inverse=True)
+    return firsts.argsort().argsort()[numbers]
 
 
-def from_vertices(points: Polylines, labels: Labels, parts: Labels | None = None) -> Polylines:
-    """Link single points into traces, in the order of their rows. No link joins two ``parts``."""
-    numbers = _numbered(labels, points)
-    if parts is not None and len(parts):
-        numbers = _numbered(list(zip(numbers, map(str, parts), strict=True)), points)
+def _from_vertices(points: Polylines, labels: Array) -> Polylines:
+    """Link the points with the same label, in the order of their rows."""
+    numbers = _numbered(labels)
     order = np.argsort(numbers, kind="stable")
     counts = np.bincount(numbers)
     firsts = order[counts.cumsum() - counts]
     order = np.repeat(order, np.where(counts[numbers[order]] == 1, 2, 1))  # a line needs two
-    lines = points._replace(
-        vertices=points.vertices[order], counts=counts.clip(2), sources=points.sources[firsts]
-    )
-    return join(lines, [labels[row] for row in firsts])
+    return points.redrawn(firsts, points.vertices[order], counts.clip(2))
 
 
-def _merge(lines: Polylines, groups: Array) -> tuple[Polylines, Array, Array]:
-    """Join a group's lines where two meet end to end. Count each group's before and after."""
-
+def merged(lines: Polylines) -> tuple[Polylines, Array]:
+    """Join the lines with the same label where two meet end to end. Also say which are new."""
+    groups = _numbered(lines.labels)
     before = np.bincount(groups)
+    if before.max() == 1:
+        return lines, np.zeros(len(groups), bool)
     order = np.argsort(groups, kind="stable")
     parts = lines.to_shapely()[order]
     groups = groups[order]
-    sources = lines.sources[order]
     whole = shapely.line_merge(shapely.multilinestrings(parts, indices=groups))
     after = shapely.get_num_geometries(whole)
-    after = np.where(after == 0, before, after)  # GEOS drops what has no length, but we report it
-    kept = (after == before)[groups]  # these stay as they are, in order and in direction
-    joined, owners = shapely.get_parts(whole[after < before], return_index=True)
-    owners = np.flatnonzero(after < before)[owners]
-    order = np.argsort(np.append(groups[kept], owners), kind="stable")
-    sources = np.append(sources[kept], sources[(before.cumsum() - before)[owners]])
-    merged = from_shapely(np.append(parts[kept], joined)[order], sources[order], lines.unit)
-    merged = merged._replace(crs=lines.crs, trusted=lines.trusted, y_downward=lines.y_downward)
-    return merged, before, after
+    # The other groups stay as they are, in order and in direction. GEOS would also drop a group
+    # that has no length, but we report it later.
+    is_changed = (after > 0) & (after < before)
+    joined, owners = shapely.get_parts(np.where(is_changed, whole, None), return_index=True)
+    kept = np.flatnonzero(~is_changed[groups])
+    rows = np.append(kept, (before.cumsum() - before)[owners])
+    in_order = np.argsort(rows, kind="stable")
+    shapes = np.append(parts[kept], joined)[in_order]
+    return lines.redrawn(order[rows[in_order]], *vertices_in(shapes)), in_order >= len(kept)
 
 
-def closed_up(lines: Polylines, labels: Labels) -> Polylines:
+def _with_parts_joined(lines: Polylines) -> Polylines:
+    joined, is_new = merged(lines)
+    parts = len(lines.counts) - np.sum(~is_new)
+    fact = (
+        f"Joined {parts} parts of multi-lines that meet end to end into {{}} traces. "
+        'polylines="pieces" keeps every piece'
+    )
+    return joined.noting_at(is_new, fact)
+
+
+def _closed_up(lines: Polylines) -> Polylines:
     """Ends that come from a rounded angle miss each other. Unite those of a trace that are near."""
 
     points = lines.vertices
     slack = 0.05 * np.repeat(lengths_of(lines.chords()), 2)
     # A third coordinate keeps the points of different traces far apart.
-    level = np.repeat(_numbered(labels, lines), 2) * 2 * slack.max()
+    level = np.repeat(_numbered(lines.labels), 2) * 2 * slack.max()
     lifted = np.column_stack([points, level])
     gaps, others = KDTree(lifted).query(lifted, k=2)
     gap = gaps[:, 1]
@@ -82,46 +141,16 @@ def closed_up(lines: Polylines, labels: Labels) -> Polylines:
     return lines._replace(vertices=np.where(close[:, None], (points + points[other]) / 2, points))
 
 
-def join(lines: Polylines, labels: Labels | None) -> Polylines:
-    """Join the lines of each trace or, without labels, the parts of each feature."""
-    groups = _numbered(lines.sources if labels is None else labels, lines)
-    if labels is not None:
-        lines = lines._replace(labels=np.array(list(map(str, labels)), object))
-    single = groups.max(initial=-1) + 1 == len(groups)
-    if single or not np.isfinite(lines.vertices[:, :2]).all():
-        return lines
-    merged, before, after = _merge(lines, groups)
-    _, first_rows = np.unique(groups, return_index=True)
-    firsts = lines.sources[first_rows]
-    if labels is not None:
-        merged = merged._replace(labels=np.repeat(lines.labels[first_rows], after))
-    fewer = after < before
-    apart = after > 1
-    if labels is None and fewer.any():
-        message = (
-            f"Joined {before[fewer].sum()} parts of multi-lines that meet end to end into "
-            f'{after[fewer].sum()} traces. polylines="pieces" keeps every piece'
-        )
-        warn(message, lines.unit, firsts[fewer])
-    if labels is not None and apart.any():
-        message = f"{apart.sum()} trace(s) branch or have gaps, and their parts count separately"
-        warn(message, lines.unit, firsts[apart])
-    return merged
-
-
-def as_text(table: "pd.DataFrame") -> dict[object, list[str]]:
-    return {name: list(map(str, column)) for name, column in table.items()}
-
-
-def with_grouping(lines: Polylines, others: Others) -> Polylines:
+def _with_grouping(lines: Polylines, table: Callable[[], "pd.DataFrame"]) -> Polylines:
     """If rows begin where the last one ended, look for a column that says which belong together."""
-    chords = lines.chords()[:SAMPLE]
+    chords = lines.chords()[:_SAMPLE]
     heads, tails = np.hsplit(chords, 2)
     slack = 0.01 * lengths_of(chords)[1:]  # ends that come from an angle are rounded
     chained = np.hypot(*(heads[1:] - tails[:-1]).T) <= slack
     if max(2, len(chained) / 20) <= chained.sum() < len(chained):
-        for name, column in others().items():
-            same = np.array([column[k] == column[k + 1] for k in range(len(chained))])
-            if same[chained].mean() > 0.8 and same[~chained].mean() < 0.2:
-                return lines._replace(grouping=name)
+        with suppress(ValueError):  # attributes that cannot be read must not cost the lines
+            for name, column in table().head(_SAMPLE).items():
+                same = np.array([str(one) == str(other) for one, other in pairwise(column)])
+                if same[chained].mean() > 0.8 and same[~chained].mean() < 0.2:
+                    return lines._replace(grouping=name)
     return lines

@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from ..checks import instance, one_of
-from ..geometry.segments import Segments
+from ..geometry.segments import Segments, is_same
 from . import gdal, systems
 from .columns import ENDS
 from .gis import OWN_FIELD
@@ -101,7 +101,7 @@ def _in_system(x: Segments, crs: object) -> tuple[Segments, str]:
         return x, _PLANE if x.crs is None else x.crs.to_string()
     system = systems.parse(crs)
     points = x.endpoints.reshape(-1, 2)
-    if x.crs is not None and not x.crs.equals(system.to_2d(), ignore_axis_order=True):
+    if x.crs is not None and not is_same(x.crs, system.to_2d()):
         x = Segments(systems.reproject(points, x.crs, system).reshape(-1, 4))
     elif system.is_geographic and not systems.could_be_degrees(points):
         raise ValueError(f"crs={crs!r} is in degrees, and these coordinates cannot be.")

@@ -9,21 +9,13 @@ from scipy.special import bdtrc
 from ..checks import Array, LimitError
 from ..geometry import neighbours
 from ..geometry.segments import lengths_of
-from ..notes import warn_user
+from ..notes import Note
 from ..potentials import Crossing
+from .nodes import outer_pieces
 from .outlines import local_spacing
 
 _DEEPEST = 0.499  # a meeting in the far half is no abutment of this end
 _SHORT = 1e-4  # of its length: how far short of the meeting an end stops
-
-
-class Traces(NamedTuple):
-    """Segments, with the pieces of the lines that they stand for."""
-
-    ends: Array  # (n, 4)
-    owners: Array  # for each segment, its line
-    pieces: Array  # (k, 4)
-    piece_owners: Array
 
 
 class Abutments(NamedTuple):
@@ -36,29 +28,24 @@ class Abutments(NamedTuple):
     met: int  # how many pairs meet in all
 
 
-def _ends_on_lines(traces: Traces, distance: float, lines: int) -> Array:
-    """The code end × lines + line, for each end of a trace and each other line that it lies on."""
-    changes = np.diff(traces.owners, prepend=-1, append=-1) != 0
-    outer = np.flatnonzero(np.column_stack([changes[:-1], changes[1:]]))
-    points = traces.ends.reshape(-1, 2)[outer]
-    owners = traces.owners[outer // 2]
-    near = neighbours.near_others(points, owners, traces.pieces, traces.piece_owners, distance)
-    return np.unique(outer[near.points] * lines + traces.piece_owners[near.segments])
+def abutments(ends: Array, pieces: Array, owners: Array, distance: float) -> Abutments:
+    """Of the chords that meet, find those with an end within the distance of the other's trace.
 
-
-def abutments(traces: Traces, distance: float) -> Abutments:
-    """Of the pairs that meet, find those with an end within the distance of the other's trace."""
-    pairs = neighbours.pairs(traces.ends, Crossing()).rows
-    lines = traces.piece_owners.max() + 1
-    on_lines = _ends_on_lines(traces, distance, lines)
+    Row k of ``ends`` is the chord of the trace whose pieces have the owner k.
+    """
+    pairs = neighbours.pairs(ends, Crossing()).rows
+    count = len(ends)
+    own = np.arange(count).repeat(2)
+    near = neighbours.near_others(ends.reshape(-1, 2), own, pieces, owners, distance)
+    on_lines = np.unique(near.points * count + owners[near.segments])  # a code for each such pair
     found = []
     junctions = 0
     for some in np.array_split(pairs, len(pairs) // 2**18 + 1):
         i, j = np.concatenate([some, some[:, ::-1]]).T  # each pair in both orders
         ends_of_i = 2 * i[:, None] + [0, 1]
-        lies_on_j = np.isin(ends_of_i * lines + traces.owners[j, None], on_lines)
+        lies_on_j = np.isin(ends_of_i * count + j[:, None], on_lines)
         k = np.flatnonzero(lies_on_j.any(axis=1))
-        share = neighbours.meeting_shares(traces.ends[i[k]], traces.ends[j[k]])
+        share = neighbours.meeting_shares(ends[i[k]], ends[j[k]])
         depths = np.nan_to_num(np.column_stack([share, 1 - share]))
         depths[~lies_on_j[k]] = np.inf
         kept = depths.min(axis=1) < _DEEPEST
@@ -95,8 +82,7 @@ def many_junctions(pieces: Array, owners: Array) -> bool:
     chance would give.
     """
 
-    is_outer = np.diff(owners, prepend=-1, append=-1) != 0
-    outer = np.flatnonzero(np.column_stack([is_outer[:-1], is_outer[1:]]))
+    outer = (2 * outer_pieces(owners) + [0, 1]).ravel()
     all_ends = pieces.reshape(-1, 2)[outer]
     lengths = np.bincount(owners, lengths_of(pieces))
     close = min(np.median(lengths[lengths > 0]) / 20, local_spacing(pieces, owners) / 15)
@@ -126,18 +112,21 @@ def many_junctions(pieces: Array, owners: Array) -> bool:
     return bool(np.any(significant & (more - fewer > len(rows) / 10)))
 
 
-def snapped(traces: Traces, snap: float) -> Array:
-    """Shorten the segments to just short of those meetings, and say how far the ends moved."""
-    found = abutments(traces, snap)
-    shares = np.zeros((len(traces.ends), 2))
+def snapped(ends: Array, pieces: Array, owners: Array, snap: float) -> tuple[Array, list[Note]]:
+    """Shorten the chords to just short of those meetings, and say how far the ends moved."""
+    found = abutments(ends, pieces, owners, snap)
+    if not len(found.rows):
+        return ends, []
+    shares = np.zeros((len(ends), 2))
     np.maximum.at(shares, (found.rows, found.sides), found.depths + _SHORT)
-    start, end = np.hsplit(traces.ends, 2)
-    lengths = lengths_of(traces.ends)
+    start, end = np.hsplit(ends, 2)
+    lengths = lengths_of(ends)
     moves = (shares * lengths[:, None])[shares > 0]
-    if len(moves):
-        warn_user(
-            f"snap={snap:g} pulled back {len(moves)} ends that lie on another trace, by a median "
-            f"of {np.median(moves):.2g} and at most {moves.max():.2g}. That removed "
-            f"{moves.sum() / lengths.sum():.1%} of the total length."
-        )
-    return np.hstack([start + shares[:, :1] * (end - start), end - shares[:, 1:] * (end - start)])
+    fact = (
+        f"So that a junction is no crossing, snap={snap:.3g} pulled back {len(moves)} ends that "
+        f"lie on another trace, by a median of {np.median(moves):.2g} and at most "
+        f"{moves.max():.2g}. That removed {moves.sum() / lengths.sum():.1%} of the total length."
+    )
+    step = end - start
+    shorter = np.hstack([start + shares[:, :1] * step, end - shares[:, 1:] * step])
+    return shorter, [Note(fact, "remark")]

@@ -35,8 +35,7 @@ def findings(network: Network, reading: Reading) -> tuple[Note, ...]:
     """All the findings. A search that would be too large is left out, and is no error."""
     searches = [
         lambda: _tip_to_tip(network, reading),
-        lambda: _odd_lines(network),
-        lambda: _pixels(network),
+        lambda: _loops(network),
         lambda: _tight_snap(network),
         lambda: _wide_snap(network),
         lambda: _loose_boundary(network, reading),
@@ -64,7 +63,10 @@ def ends_at_tips(network: Network) -> tuple[Array, Array]:
     close = gap <= network.snap
     # By chance, the hazard of these gaps does not fall between snap and twice that distance.
     by_chance = np.sum(~close) * np.sum(~close & (gap < np.inf)) / (np.sum(gap == np.inf) + 1)
-    if close.sum() - by_chance < max(3, len(joined) / 10, 3 * np.sqrt(2 * by_chance)):
+    # If the coordinates are whole pixels, two ends may also share a pixel by chance.
+    steps = np.diff(np.unique(points[network.ends.kinds.ravel() != CUT, 0]))
+    by_chance += (len(points) * min(steps, default=0)) ** 2 / network.window.area
+    if close.sum() < max(3, by_chance + max(len(joined) / 10, 4 * np.sqrt(2 * by_chance))):
         close[:] = False
     return joined[close], other[close]
 
@@ -72,7 +74,7 @@ def ends_at_tips(network: Network) -> tuple[Array, Array]:
 def is_mostly_split(network: Network) -> bool:
     """Whether so many Y ends lie at the ends of other lines that the map allows no fit."""
     at_tips, _ = ends_at_tips(network)
-    return len(at_tips) > network.nodes.Y / 2 and len(at_tips) >= network.ends.kinds.size / 10
+    return len(at_tips) > network.counts.Y / 2 and len(at_tips) >= network.ends.kinds.size / 10
 
 
 def split_traces(count: str, forked: bool, column: object, joined: bool) -> Note:
@@ -100,52 +102,36 @@ def _tip_to_tip(network: Network, reading: Reading) -> Note | None:
     ends, others = ends_at_tips(network)
     if not len(ends):
         return None
-    count = f"{len(ends)} of the {network.nodes.Y} Y nodes are at the very end of another line."
+    count = f"{len(ends)} of the {network.counts.Y} Y ends are at the very end of another line."
     points = network.ends.points.reshape(-1, 2)
     _, sizes = np.unique(points[ends], axis=0, return_counts=True)
     if sizes[sizes >= 3].sum() > len(ends) / 2:
-        count += " Three or more ends meet there, and each counts as a Y node."
+        count += " Three or more ends meet there."
         return split_traces(count, True, reading.column, reading.joined)
     directions = network.pieces.directions[outer_pieces(network.owners).ravel()]
     bends = np.abs(np.sin(directions[ends] - directions[others]))
     if reading.column is None and np.median(bends) > np.sin(np.radians(45)):
         return Note(
             f"{count} Most of them are corners, where two lines meet at a steep angle. Each corner "
-            "counts as two Y nodes, which raises stop and branch. If one fracture ends on the "
+            "counts as two Y ends, which raises stop and branch. If one fracture ends on the "
             "other there, extend that other line a little beyond the corner.",
             "split",
         )
     return split_traces(count, False, reading.column, reading.joined)
 
 
-def _odd_lines(network: Network) -> Note | None:
-    points = network.ends.points
-    if closed := np.all(points[:, 0] == points[:, 1], axis=1).sum():
-        fact = f"{closed} line(s) are closed, like an outline, and count as traces. Drop them."
-        return Note(fact, "lines")
-    if network.loops > len(network) / 100:
-        return Note(
-            f"{network.loops} trace(s) cross themselves, and those crossings are not counted. "
-            "Split each such line into the fractures that it joins.",
-            "lines",
-        )
-    return None
-
-
-def _pixels(network: Network) -> Note | None:
-    pieces = network.pieces
-    on_grid = np.abs(np.sin(4 * pieces.directions)) < 1e-3
-    if len(pieces) < 5 * len(network) or on_grid.mean() < 0.9:
+def _loops(network: Network) -> Note | None:
+    if network.loops <= len(network) / 100:
         return None
     return Note(
-        "The traces follow a grid of pixels, so their lengths are too long and their angles are "
-        "wrong. Smooth them first with shapely.simplify, with a tolerance of about one pixel.",
+        f"{network.loops} trace(s) cross themselves, and those crossings are not counted. Split "
+        "each such line into the fractures that it joins.",
         "lines",
     )
 
 
 def _tight_snap(network: Network) -> Note | None:
-    if (snap := better_snap(network)) is None:
+    if network.snap_is_automatic or (snap := better_snap(network)) is None:
         return None
     return Note(
         f"Many free ends lie within {snap:g} of another trace, far more than by chance. So snap is "

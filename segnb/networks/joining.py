@@ -3,8 +3,6 @@
 Here a line is a run of straight pieces with the same owner. Line k has the ends 2k and 2k + 1.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -100,14 +98,12 @@ def _chains(partner: list[int]) -> tuple[Array, Array]:
     return np.array(entries), np.unique(chains, return_inverse=True)[1]
 
 
-def strokes(
-    pieces: Array, owners: Array, snap: float, belong: Callable[[Array, Array], Array] | None = None
-) -> tuple[Array, Array, Array]:
+def strokes(pieces: Array, owners: Array, snap: float) -> tuple[Array, Array, Array]:
     """Join lines whose ends lie within ``snap``, the straightest pairs first.
 
     Ends that coincide come before ends with a gap, which could skip a short line between them. A
-    pair must turn by less than 60°, unless ``belong`` says which lines may be joined. Return the
-    pieces, the joined line of each piece, and the first of the given lines in each joined line.
+    pair must turn by less than 60°. Return the pieces, the joined line of each piece, and the first
+    of the given lines in each joined line.
     """
 
     vertices, counts = vertices_of(pieces, owners)
@@ -118,7 +114,7 @@ def strokes(
     one, other = pairs.T
     product = -headings[one] * headings[other].conj()
     turns = np.where(product != 0, np.abs(np.angle(product)), np.pi)
-    allowed = turns < WIDEST_TURN if belong is None else belong(one // 2, other // 2)
+    allowed = turns < WIDEST_TURN
     has_gap = np.abs(ends[one] - ends[other]) > rounding_of(pieces)
     inward = ends - headings  # these points decide between equal turns, whatever the rows' order
     ranks = _rank(np.column_stack([inward.real, inward.imag]))

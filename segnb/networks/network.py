@@ -1,18 +1,20 @@
 """A map as a network: its traces in the window, their nodes and their clusters."""
 
+import textwrap
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy.spatial import KDTree
 
 from ..checks import Array, FitError
 from ..geometry.segments import Segments, axial, segments_from_ends, visible_parts
 from ..geometry.windows import Window
-from ..notes import Note
+from ..notes import Note, other_model
 from .abutments import many_junctions
-from .nodes import CUT, FREE, JOINED, Ends, end_points, find_meetings
+from .nodes import CUT, FREE, JOINED, Ends, components, end_points, find_meetings
+from .outlines import perimeter, without_slits
 
 
 class Nodes(NamedTuple):
@@ -52,10 +54,17 @@ class Network:
         return len(self.lengths)
 
     @property
+    def counts(self) -> Nodes:
+        """Like `nodes`, but Y is the number of ends on another trace, as the model counts them."""
+        ends = np.bincount(self.ends.kinds.ravel(), minlength=2).tolist()
+        return Nodes(len(self.crossings), ends[JOINED], ends[FREE])
+
+    @cached_property
     def nodes(self) -> Nodes:
-        """The counts (X, Y, I). An end at the window's edge is none of them."""
-        counts = np.bincount(self.ends.kinds.ravel(), minlength=2).tolist()
-        return Nodes(len(self.crossings), counts[JOINED], counts[FREE])
+        """The counts (X, Y, I). Ends that meet at one place make one Y node, and cut ends none."""
+        joined = self.ends.points[self.ends.kinds == JOINED]
+        pairs = KDTree(joined).query_pairs(self.snap, output_type="ndarray")
+        return self.counts._replace(Y=len(np.unique(components(pairs, len(joined)))))
 
     @property
     def p21(self) -> float:
@@ -83,15 +92,29 @@ class Network:
         chosen = (
             f" and snap = {self.snap:.2g}, chosen from the map" if self.snap_is_automatic else ""
         )
-        advice = "Few traces end on others, so use the Gibbs model, with the function fit."
-        if self.many_junctions:
-            advice = "Many traces end on others, so the growth model (fit_growth) suits this map."
         return (
             f"Network of {len(self)} traces, with P21 = {self.p21:.4g}{chosen}\n"
             f"Nodes: {', '.join(nodes)}; {np.sum(self.ends.kinds == CUT)} ends are cut\n"
             f"Clusters: {self.clusters.max() + 1}; the largest has {self.largest_cluster:.0%} of "
-            f"the length, and {self.isolated:.0%} of the traces are isolated\n{advice}"
+            f"the length, and {self.isolated:.0%} of the traces are isolated\n"
+            + textwrap.fill(other_model(self.many_junctions), 88)
         )
+
+
+def network_in(
+    pieces: Segments, owners: Array, window: Window, snap: float, clipped: float | bool
+) -> Network:
+    """`build`, for the options of a reader."""
+    rounding = 100 * window.tolerance
+    snap = max(snap, rounding)
+    edge = rounding if clipped is False else max(snap, 0 if clipped is True else clipped)
+    if (widest := max(snap, edge)) >= 2 * window.area / perimeter(window):  # a strip's width
+        name = "snap" if widest == snap else "clipped"
+        raise ValueError(
+            f"{name}={widest:g} is about as wide as the window {window!r}, or wider. It must be a "
+            "small distance, in the units of the coordinates."
+        )
+    return build(pieces, owners, without_slits(window, snap), snap, edge)
 
 
 def build(
@@ -109,8 +132,7 @@ def build(
     lengths = np.bincount(owners, pieces.lengths)
     east, north = (ends.points[:, 1] - ends.points[:, 0]).T
     directions = axial(np.arctan2(north, east))
-    graph = sparse.coo_array((np.ones(len(links)), links.T), shape=(len(lengths), len(lengths)))
-    _, clusters = sparse.csgraph.connected_components(graph, directed=False)
+    clusters = components(links, len(lengths))
     return Network(
         window, lengths, directions, clusters, pieces, owners, ends, crossings, snap, edge, loops
     )
@@ -123,8 +145,13 @@ def _clip(pieces: Segments, owners: Array, window: Window, edge: float) -> tuple
     """
     ends, rows = visible_parts(pieces, window)
     if not len(rows):
-        fact = f"No trace lies in the window {window!r}."
-        raise FitError(Note(fact, "outside", "Check its coordinates."))
+        x, y = np.median(pieces.centres, axis=0) if len(pieces) else window.centroid
+        east, north = window.centroid
+        raise FitError(
+            f"No trace lies inside the boundary. The traces lie around ({x:.7g}, {y:.7g}), and the "
+            f"boundary around ({east:.7g}, {north:.7g}). So they probably have different units or "
+            "coordinate systems. Save both in one system, or give no boundary."
+        )
     same_trace = np.diff(owners[rows]) == 0
     apart = np.hypot(*(ends[1:, :2] - ends[:-1, 2:]).T) > 2 * window.tolerance
     if np.any(same_trace & apart):

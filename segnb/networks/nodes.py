@@ -49,6 +49,13 @@ def end_points(pieces: Segments, owners: Array) -> Array:
     return np.stack([pieces.endpoints[first, :2], pieces.endpoints[last, 2:]], axis=1)
 
 
+def components(links: Array, count: int) -> Array:
+    """Give the same number to those of ``count`` items that a chain of links connects."""
+    graph = sparse.coo_array((np.ones(len(links)), links.T), shape=(count, count))
+    _, numbers = sparse.csgraph.connected_components(graph, directed=False)
+    return numbers
+
+
 def _contacts(pairs: Array, pieces: Segments, owners: Array, snap: float) -> Array:
     """Give the same label to the pairs of pieces that belong to one contact.
 
@@ -68,9 +75,7 @@ def _contacts(pairs: Array, pieces: Segments, owners: Array, snap: float) -> Arr
     other = near.segments
     codes = np.concatenate([code(after - 1, other), code(after, other), code(*pairs.T)])
     distinct, numbers = np.unique(codes, return_inverse=True)
-    links = numbers[: 2 * len(after)].reshape(2, -1)
-    graph = sparse.coo_array((np.ones(len(after)), links), shape=(len(distinct), len(distinct)))
-    _, labels = sparse.csgraph.connected_components(graph, directed=False)
+    labels = components(numbers[: 2 * len(after)].reshape(2, -1).T, len(distinct))
     return labels[numbers[2 * len(after) :]]
 
 

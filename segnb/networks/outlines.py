@@ -46,7 +46,27 @@ def _closed(traces: Array, spacing: float, factor: float = 1) -> shapely.Geometr
     return interruptible(shapely.union_all, strips).buffer(-radius)
 
 
-def outline(pieces: Segments, owners: Array) -> tuple[Polygon, float]:
+def drawn_boundary(pieces: Segments, owners: Array) -> tuple[Window, bool, Note]:
+    """A window for a map that has none, whether it cuts the outermost traces, and a note on it."""
+    hull = shapely.linestrings(pieces.endpoints.reshape(-1, 2)).convex_hull
+    if hull.area < hull.length * pieces.lengths.mean() / 200:
+        raise FitError("The traces lie on one line, so they enclose no area. Give a boundary.")
+    window, kept = _outline(pieces, owners) if owners[-1] >= 2 else (None, 0)
+    is_tight = kept >= 0.75
+    fact = (
+        "No boundary was given, so an outline was drawn around the traces. It cuts the outermost "
+        f"traces, and leaves out {1 - kept:.0%} of the length."
+    )
+    if window is None or not is_tight:
+        window = Polygon(hull.buffer(pieces.lengths.mean() / 2), pieces.crs)
+        fact = (
+            "No boundary was given, and the traces are too few or too scattered for an outline. So "
+            "the boundary is their convex hull, made a little wider."
+        )
+    return window, is_tight, Note(fact, "remark", "Prefer the surveyed area, if it is known.")
+
+
+def _outline(pieces: Segments, owners: Array) -> tuple[Polygon | None, float]:
     """The area that was mapped, as far as the traces show it, and the share of length in it.
 
     Let s be the area divided by the total length, which is the typical spacing of the traces. The
@@ -57,9 +77,6 @@ def outline(pieces: Segments, owners: Array) -> tuple[Polygon, float]:
 
     pieces, owners = in_own_order(pieces, owners)
     vertices, counts = vertices_of(pieces.endpoints, owners)
-    if len(counts) < 3 or not shapely.linestrings(vertices).convex_hull.area:
-        fact = "There are too few traces to draw an outline around them."
-        raise FitError(Note(fact, "outline", "Give a window."))
     traces = shapely.linestrings(vertices, indices=np.repeat(np.arange(len(counts)), counts))
     total = pieces.lengths.sum()
     spacing = local_spacing(pieces.endpoints, owners)
@@ -70,6 +87,7 @@ def outline(pieces: Segments, owners: Array) -> tuple[Polygon, float]:
         spacing = max(closed.area / total, least)
         if abs(spacing - before) < 0.05 * before:
             break
+    window = None
     kept = 0.0
     for factor in 1.5 ** np.arange(11):
         if factor > 1.5:
@@ -80,13 +98,6 @@ def outline(pieces: Segments, owners: Array) -> tuple[Polygon, float]:
             kept = pieces.clip(window).lengths.sum() / total
             if kept >= 0.8:
                 break
-    if kept < 0.75:
-        fact = (
-            f"An outline around the traces would leave out {1 - kept:.0%} of their length, because "
-            "they are too few or too scattered."
-        )
-        cure = "Give a window: the surveyed area if you know it, or else one from enclosing_window."
-        raise FitError(Note(fact, "outline", cure))
     return window, float(kept)
 
 

@@ -1,15 +1,17 @@
-"""What the free ends of a map say about its ``snap``.
+"""What the ends of a map say about its ``snap``, and about the tolerance at its boundary.
 
 By chance, the distance from a free end to the nearest other trace has a nearly constant hazard.
 Junctions that were drawn with a small gap add an excess of distances near zero.
 """
 
 import numpy as np
+from scipy.special import pdtrc
 
 from ..checks import Array
 from ..geometry import neighbours
 from .network import Network
-from .nodes import FREE, outer_pieces
+from .nodes import CUT, FREE, outer_pieces
+from .outlines import perimeter
 
 
 def _free_gaps(network: Network, reach: float) -> Array:
@@ -34,9 +36,33 @@ def _chance_within(gaps: Array, distance: float) -> float:
     return float(np.log((np.sum(gaps > distance) + 1) / (np.sum(gaps > 3 * distance) + 1)) / 2)
 
 
+def _widest(network: Network) -> float:
+    """The largest gap that may still be an error of drawing."""
+    return min(np.median(network.lengths) / 8, 0.2 / network.p21)
+
+
+def better_edge(network: Network) -> float | None:
+    """A tolerance that takes in the ends which just miss the boundary, if there are many.
+
+    By chance, the number of ends in a strip along the boundary is a Poisson number, in proportion
+    to the area of the strip. We allow for twice that, because a map may be uneven.
+    """
+    window = network.window
+    widest = min(_widest(network), window.area / perimeter(window) / 4)
+    uncut = network.ends.points[network.ends.kinds != CUT]
+    gaps = np.sort(window.edge_gaps(uncut, widest))
+    gaps = gaps[gaps < widest]
+    within = np.arange(len(gaps)) + 1
+    by_chance = 2 * len(uncut) * gaps * perimeter(window) / window.area
+    is_clear = (pdtrc(within - 1, by_chance) < 1e-5) & (within > 1)
+    if not is_clear.any():
+        return None
+    return float(f"{1.1 * gaps[np.argmax((within - by_chance) * is_clear)]:.2g}")
+
+
 def better_snap(network: Network) -> float | None:
     """The least distance that takes in the junctions which were missed, if there is a peak."""
-    widest = min(np.median(network.lengths) / 8, 0.2 / network.p21)
+    widest = _widest(network)
     ladder = [float(f"{widest / 2 ** (k / 2):.2g}") for k in range(24, -1, -1)]
     distances = np.array([distance for distance in ladder if distance > network.snap])
     if not len(distances):
@@ -68,4 +94,4 @@ def false_junctions(network: Network) -> float:
 def cure_for_missed_junctions(network: Network) -> str:
     if network.snap_is_automatic:
         return "If some traces seem to end on others, the drawing is too rough to find them."
-    return 'If some traces seem to end on others, read the map with snap="auto".'
+    return "If some traces seem to end on others, leave out the option snap."

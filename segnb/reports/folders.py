@@ -13,14 +13,14 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..checks import instance
+from ..io.replacing import replace_together
 
 RECORD = ".segnb-report.json"
+BACKUP = ".segnb-old"  # the earlier report, while it is being replaced
+TEXT = "report.txt"  # this file goes first and comes last
 
 
-def _digest(file: Path) -> str | None:
-    """None for a link or a folder, because we write neither."""
-    if file.is_symlink() or not file.is_file():
-        return None
+def _digest(file: Path) -> str:
     return hashlib.sha256(file.read_bytes()).hexdigest()
 
 
@@ -41,33 +41,24 @@ def _recorded(folder: Path) -> dict[str, str]:
         raise _refusal(folder / RECORD, "is damaged") from None
 
 
+def _in_order(folder: Path) -> list[Path]:
+    return sorted(folder.iterdir(), key=lambda file: (file.name == TEXT, file.name))
+
+
 def _to_replace(folder: Path, new: Sequence[str], inputs: Sequence[Path]) -> list[Path]:
     """The files of the last report. Raise an error if the new report would harm any file."""
     recorded = _recorded(folder)
     # Where the file system ignores case, Map.png would be lost to map.png.
     names = {name.casefold() for name in [*new, *recorded]}
-    files = sorted(file for file in folder.iterdir() if file.name.casefold() in names)
+    files = [file for file in _in_order(folder) if file.name.casefold() in names]
     for file in files:
         if file.resolve() in inputs:
             raise _refusal(file, "is an input of this report, and would be replaced")
         if file.name not in recorded:
             raise _refusal(file, "is not part of an earlier report, and would be replaced")
-        if _digest(file) != recorded[file.name]:
+        if file.is_symlink() or not file.is_file() or _digest(file) != recorded[file.name]:
             raise _refusal(file, "was changed after it was saved")
     return [folder / RECORD, *files] if recorded else files
-
-
-def _move_all(moves: Sequence[tuple[Path, Path]]) -> None:
-    """Move each file in turn. After a failure or an interrupt, move them all back."""
-    done = []
-    try:
-        for source, target in moves:
-            os.replace(source, target)
-            done.append((source, target))
-    except BaseException:
-        for source, target in reversed(done):
-            target.rename(source)
-        raise
 
 
 @contextmanager
@@ -82,14 +73,12 @@ def saving(name: str | os.PathLike[str], inputs: Sequence[Path]) -> Iterator[Pat
         raise _refusal(folder, "is a file, and not a folder")
     with tempfile.TemporaryDirectory(prefix="segnb-") as temporary:
         yield Path(temporary)
-        contents = {file.name: file.read_bytes() for file in sorted(Path(temporary).iterdir())}
-    folder.mkdir(parents=True, exist_ok=True)
-    old = _to_replace(folder, list(contents), inputs)
-    digests = {name: hashlib.sha256(content).hexdigest() for name, content in contents.items()}
-    contents = {RECORD: json.dumps({"files": digests}, indent=2).encode()} | contents
-    with tempfile.TemporaryDirectory(prefix=".segnb-", dir=folder) as temporary:
-        moves = [(file, Path(temporary, f"old {file.name}")) for file in old]
-        for file_name, content in contents.items():
-            Path(temporary, file_name).write_bytes(content)
-            moves.append((Path(temporary, file_name), folder / file_name))
-        _move_all(moves)
+        new = _in_order(Path(temporary))
+        digests = {file.name: _digest(file) for file in new}
+        record = Path(temporary, RECORD)
+        record.write_text(json.dumps({"files": digests}, indent=2))
+        folder.mkdir(parents=True, exist_ok=True)
+        old = _to_replace(folder, list(digests), inputs)
+        # The record comes first and goes last, so that it always lists the files that are there.
+        sources = {folder / file.name: file for file in [record, *new]}
+        replace_together(old, sources, folder / BACKUP)

@@ -4,8 +4,8 @@ from math import isnan
 from typing import TYPE_CHECKING
 
 from ..growth.fit import GrowthFit
-from ..notes import Note
-from .maps import Map
+from ..io.maps import Map
+from ..notes import Note, other_model
 from .wording import number
 
 if TYPE_CHECKING:
@@ -31,20 +31,17 @@ STATISTICS = {
 
 def of_the_map(found: Map) -> list[Note]:
     """The doubts that need no fit."""
-    notes = list(found.network.findings)
-    if not found.network.many_junctions:
-        fact = "Few traces end on others, so the template for segments suits this map better."
-        notes.append(Note(fact, "model"))
-    return notes
+    notes = [*found.lines.notes, *found.network.findings]
+    return notes if found.network.many_junctions else [*notes, other_model(many_junctions=False)]
 
 
 def of_the_fit(fit: GrowthFit, drawn: bool) -> list[Note]:
     """The cautions of the fit, apart from those that the conclusions or other doubts replace."""
     notes = []
-    for note in fit.cautions():
+    for note in fit.cautions()[len(fit.network.findings) :]:  # they begin with the findings
         if note.kind == "window" and not drawn:
             notes.append(Note(note.fact, "choices"))
-        elif note.kind not in ("model", "tail") and note not in fit.network.findings:
+        elif note.kind not in ("model", "tail"):
             notes.append(note)
     return notes
 
@@ -55,20 +52,6 @@ def of_the_cut_offs(found: Map) -> Note:
         f"{number(found.network.lengths.max())}. Check their unit, or set cut_offs = None."
     )
     return Note(fact, "settings")
-
-
-def of_the_exponent(table: "pd.DataFrame") -> list[Note]:
-    """A doubt if another choice moves the exponent by more than the width of its interval."""
-    if "exponent" not in table.index:
-        return []
-    value, low, high, least, greatest = table.loc["exponent"]
-    if max(value - least, greatest - value) <= high - low:
-        return []
-    fact = (
-        f"Under other choices, the exponent lies between {number(least)} and {number(greatest)}: "
-        "well outside the interval."
-    )
-    return [Note(fact, "choices")]
 
 
 def of_the_checks(checks: "pd.DataFrame") -> list[Note]:

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..growth.fit import GrowthFit
-from ..notes import Note
-from .maps import Map
+from ..io.maps import Map
+from ..notes import Kind, Note
 from .tails import FAMILIES, LOGNORMAL, POWER_LAW
 from .wording import listed, number, with_interval
 
@@ -15,13 +15,18 @@ if TYPE_CHECKING:
 
 
 def conclusions(
-    table: "pd.DataFrame", families: list[str], fit: GrowthFit, found: Map, doubts: list[Note]
+    table: "pd.DataFrame",
+    families: list[str],
+    fit: GrowthFit,
+    found: Map,
+    doubts: list[Note],
+    sets: int,
 ) -> list[str]:
     """Sentences on the median, the nodes and sets, the tail, and what must not be claimed."""
     kinds = {doubt.kind for doubt in doubts}
     sentences = [
         _median(table, found.unit),
-        _nodes_and_sets(table, found.unit),
+        _nodes_and_sets(table, sets, found.unit),
         _tail(table, families, found.unit),
     ]
     if "model" in kinds:
@@ -49,14 +54,14 @@ def _median(table: "pd.DataFrame", unit: str) -> str:
     )
 
 
-def _nodes_and_sets(table: "pd.DataFrame", unit: str) -> str:
+def _nodes_and_sets(table: "pd.DataFrame", count: int, unit: str) -> str:
     values = table["value"]
     nodes = (
         f"In all, the {values['traces']:,.0f} traces have {values['X nodes']:,.0f} crossings, "
         f"{values['Y nodes']:,.0f} junctions and {values['I nodes']:,.0f} free ends"
     )
-    count = len(values.filter(like="strike"))
-    strikes = listed([f"{round(strike) % 180}°" for strike in values.filter(like="strike")])
+    degrees = [values[f"strike, set {k}"] for k in range(count)]
+    strikes = listed([f"{round(strike) % 180}°" for strike in degrees])
     if count == 0:
         return f"{nodes}, and are treated as one set."
     if count == 1:
@@ -100,7 +105,7 @@ def _tail(table: "pd.DataFrame", families: list[str], unit: str) -> str:
     return sentence
 
 
-def _limits(families: list[str], kinds: set[str], fit: GrowthFit, unit: str) -> str:
+def _limits(families: list[str], kinds: set[Kind], fit: GrowthFit, unit: str) -> str:
     if "order" in kinds:
         return "Do not rely on the tail, because the long fractures seem to have come first."
     reach = np.sort(fit.network.lengths)[-10:].min()

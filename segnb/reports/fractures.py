@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -15,19 +15,21 @@ from ..growth.drawing import Drawing
 from ..growth.fit import GrowthFit, as_fitted, fit_growth
 from ..growth.sensitivity import OtherFit, other_fit
 from ..growth.sets import nearest_set
+from ..io.maps import Map, read_map
+from ..io.options import options_of
 from ..notes import Note, note_of
 from . import fracture_doubts, fracture_sentences, tails
-from .maps import Map, checked_options, read_as_given, read_map
-from .report import Report, seed_of, table_of
+from .report import Report, moved_by_choices, table_of
 from .sets import choose_sets, strike_of
-from .wording import Estimate, as_doubt, next_step, number
+from .settings import checked_options, map_for, seed_of
+from .wording import Estimate, as_doubt, doubts_of, next_step, number
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FractureReport(Report):
     """The result of `analyse_fractures`, with all the members of a `~segnb.reports.report.Report`.
 
@@ -35,9 +37,9 @@ class FractureReport(Report):
     lengths above the cut-off, which is a row of the table.
     """
 
-    families: list[str]
+    families: list[str] = field(default_factory=list)
     _sets: Sequence[float]  # their directions
-    _tail: tails.Tail | None
+    _tail: tails.Tail | None = None
 
     def _simulate(self) -> Segments | None:
         if self.fit is None or not self.fit.bootstrap.solutions:
@@ -80,59 +82,70 @@ def analyse_fractures(
     Returns a `~segnb.reports.fractures.FractureReport`. A file that cannot be read raises an error.
     A map that cannot be fitted gives a report that says why.
     """
-    import pandas as pd
-
     options = checked_options(options)
-    seed = seed_of(rng)
     settings = {"path": path, "boundary": boundary, "options": options, "shortest": shortest}
     settings |= {"sets": sets, "strikes": strikes, "cut_offs": cut_offs}
-    settings |= {"simulations": whole("simulations", simulations, 20, 10**5), "rng": seed}
+    settings |= {"simulations": whole("simulations", simulations, 20, 10**5), "rng": seed_of(rng)}
     cut_offs = _checked_cut_offs(cut_offs, shortest)
-    found = read_map(path, boundary, options)
-    snap = f"An end within {found.network.snap:.2g}{found.unit} of another trace is a junction."
+    found = map_for(settings)
     means, remark = choose_sets(sets, strikes, found)
-    remarks = [*found.remarks, snap, remark]
-    notes = [*found.warned, *fracture_doubts.of_the_map(found)]
+    snap = f"An end within {found.network.snap:.2g}{found.unit} of another trace is a junction."
+    remarks = [snap, remark]
+    notes = fracture_doubts.of_the_map(found)
+    report = partial(FractureReport, _map=found, _remarks=remarks, _settings=settings, _sets=means)
     try:
-        least_cut_off = min(cut_offs, default=np.inf)
-        fit = _fit(found, means, shortest, least_cut_off, simulations, seed, remarks)
+        fit = _fit(found, means, min(cut_offs, default=np.inf), settings, remarks)
     except (FitError, LimitError) as error:
-        why = f"This map allows no estimate. {as_doubt(note_of(error), options)}"
-        doubts = [as_doubt(note, options) for note in notes]
-        table = table_of(_observed(found, means, 0), {}, pd.DataFrame())
-        return FractureReport(
-            [why], table, doubts, {}, None, found, remarks, settings, [], means, None
+        return report(
+            conclusions=[f"This map allows no estimate. {as_doubt(note_of(error), options)}"],
+            table=table_of(_observed(found, means, 0), {}),
+            doubts=doubts_of(notes, options),
         )
+    tail = tails.choose_tail(fit, cut_offs or tails.default_cut_offs(fit))
+    if tail is None and cut_offs:
+        notes.append(fracture_doubts.of_the_cut_offs(found))
+    table, details, of_results = _results(fit, tail, found, means, settings)
+    doubts = doubts_of(notes + of_results, options)
+    families = [] if tail is None else list(tail.named)
+    conclusions = fracture_sentences.conclusions(table, families, fit, found, doubts, len(means))
+    return report(
+        conclusions=[*conclusions, next_step(doubts, found.drawn)],
+        table=table,
+        doubts=doubts,
+        details=details,
+        fit=fit,
+        families=families,
+        _tail=tail,
+    )
 
+
+def _results(
+    fit: GrowthFit,
+    tail: tails.Tail | None,
+    found: Map,
+    means: list[float],
+    settings: dict[str, Any],
+) -> tuple["pd.DataFrame", dict[str, "pd.DataFrame"], list[Note]]:
+    """The table of a fit, its further tables, and the reasons to doubt them."""
     observed = _observed(found, means, fit.drawing.shortest)
     estimates: dict[str, Estimate] = {name: tuple(row) for name, row in fit.summary().iterrows()}
     details = {}
-    tail = tails.choose_tail(fit, cut_offs or tails.default_cut_offs(fit))
     if tail is not None:
         observed["cut-off"] = tail.cut_off
         estimates |= tails.parameters(tail)
         details["tails"] = tail.scan
-    elif cut_offs:
-        notes.append(fracture_doubts.of_the_cut_offs(found))
-
     joinings = _joinings(fit, found, settings)
     details["choices"] = choices = _choices(fit, fit.other_fits + joinings, tail)
     details["lengths"] = _lengths(fit)
     table = table_of(observed, estimates, choices)
-    notes += fracture_doubts.of_the_fit(fit, found.drawn)
+    notes = fracture_doubts.of_the_fit(fit, found.drawn)
     notes += cautions.on_choices(joinings, *fit.limits(0.95, for_other_fits=True))
-    notes += fracture_doubts.of_the_exponent(table)
+    notes += moved_by_choices(table, choices, ["exponent"], "choices")
     if fit.bootstrap.solutions:
         with suppress(LimitError):
-            details["checks"] = fit.check(seed, simulations)
+            details["checks"] = fit.check(settings["rng"], settings["simulations"])
             notes += fracture_doubts.of_the_checks(details["checks"])
-
-    doubts = [as_doubt(note, options) for note in notes]
-    families = [] if tail is None else list(tail.named)
-    conclusions = fracture_sentences.conclusions(table, families, fit, found, doubts)
-    conclusions.append(next_step(doubts, found.drawn))
-    parts = conclusions, table, doubts, details, fit, found, remarks, settings
-    return FractureReport(*parts, families, means, tail)
+    return table, details, notes
 
 
 def _checked_cut_offs(cut_offs: Any, shortest: float | None) -> list[float]:
@@ -146,14 +159,15 @@ def _checked_cut_offs(cut_offs: Any, shortest: float | None) -> list[float]:
 def _fit(
     found: Map,
     means: list[float],
-    shortest: float | None,
     least_cut_off: float,
-    simulations: int,
-    seed: int,
+    settings: dict[str, Any],
     remarks: list[str],
 ) -> GrowthFit:
     """Fit the map. If ``shortest`` is None, choose it. Add a remark on each such choice."""
-    fit_with = partial(fit_growth, found.network, seed, simulations=simulations)
+    shortest = settings["shortest"]
+    fit_with = partial(
+        fit_growth, found.network, settings["rng"], simulations=settings["simulations"]
+    )
     sets = means if len(means) > 1 else None
     try:
         fit = fit_with(sets=sets, shortest=shortest or 0)
@@ -192,8 +206,8 @@ def _joinings(fit: GrowthFit, found: Map, settings: dict[str, Any]) -> list[Othe
     """The fit with its lines joined, if many of them meet end to end."""
 
     def drawing(finding: Note) -> Drawing:
-        options = settings["options"] | finding.advice
-        joined = read_as_given(settings["path"], found.network.window, options).network
+        options = options_of(settings["options"] | {"join": False} | finding.advice)
+        joined = read_map(settings["path"], found.network.window, options).network
         return Drawing(as_fitted(joined), fit.drawing.shortest, fit.drawing.sets)
 
     words = "if the lines that meet end to end are joined"

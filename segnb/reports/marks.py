@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from ..checks import Array
-from ..estimators.conditional_fit.bands import normal_interval, record_factor
+from ..estimators.conditional_fit.bands import mean_length_interval, normal_interval
 from ..estimators.conditional_fit.result import ConditionalFit
 from ..geometry.segments import axial
 from .wording import Estimate
@@ -24,20 +24,11 @@ def _means(fit: ConditionalFit, values: Array) -> tuple[Array, Array]:
 
 
 def mean_length(fit: ConditionalFit) -> Estimate:
-    """The mean length, with an interval on the logarithmic scale.
-
-    A sample that lacks its rare long segments underestimates both the mean and its error. So the
-    upper limit allows for one more segment, as Fay and Feuer (1997) do for rare events. That
-    segment is as long as the longest, and its weight would be the next record.
-    """
-    [mean], [variance] = _means(fit, fit.pattern.lengths[None])
-    error = np.sqrt(variance) / mean
-    lengths = fit.pattern.lengths[fit.rows]
+    """The mean length, with an interval on the logarithmic scale."""
+    lengths = fit.pattern.lengths
+    [mean], [variance] = _means(fit, lengths[None])
     shares = fit.weights[fit.rows] / fit.tau
-    extra = record_factor(shares * lengths) * shares.max() * max(lengths.max() / mean - 1, 0)
-    low, _ = normal_interval(mean, error, 0.95, log=True)
-    _, high = normal_interval(mean * (1 + extra), np.hypot(error, extra), 0.95, log=True)
-    return mean, low, high
+    return mean, *mean_length_interval(lengths[fit.rows], shares, np.sqrt(variance) / mean, 0.95)
 
 
 def direction_and_alignment(fit: ConditionalFit) -> tuple[Estimate, Estimate]:

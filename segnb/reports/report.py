@@ -1,25 +1,21 @@
 """What the two reports share: their table, how they print, their figures and their saving."""
 
-import json
 import textwrap
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from importlib.metadata import version
-from numbers import Integral
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..checks import Seed, generator, one_of
+from ..checks import one_of
 from ..geometry.segments import Segments
-from ..geometry.windows import Window
+from ..io.maps import Map
 from ..io.writing import write_segments
-from ..networks.outlines import shape_of
-from ..notes import Note
-from .folders import saving
-from .maps import Map, files_of
+from ..notes import Kind, Note, well_outside
+from .folders import TEXT, saving
+from .settings import as_json, files_of
 from .wording import HOW_TO_SET_AN_OPTION, Estimate, number
 
 if TYPE_CHECKING:
@@ -35,14 +31,10 @@ RANGES = (
 NO_RANGES = "Ignore the columns least and greatest, because no fit with other choices succeeded."
 
 
-def seed_of(rng: Seed) -> int:
-    """A seed that can be saved, so that the run can be repeated."""
-    drawn = int(generator(rng).integers(2**31))
-    return int(rng) if isinstance(rng, Integral) else drawn
-
-
 def table_of(
-    observed: Mapping[str, float], estimates: Mapping[str, Estimate], choices: "pd.DataFrame"
+    observed: Mapping[str, float],
+    estimates: Mapping[str, Estimate],
+    choices: "pd.DataFrame | None" = None,
 ) -> "pd.DataFrame":
     """The table of a report. ``choices`` has a row for each choice, the report's own included."""
     import pandas as pd
@@ -50,10 +42,25 @@ def table_of(
     rows = {name: [value, np.nan, np.nan] for name, value in observed.items()}
     rows |= {name: list(estimate) for name, estimate in estimates.items()}
     table = pd.DataFrame(rows, ["value", "low", "high"], dtype=float).T
+    choices = pd.DataFrame() if choices is None else choices
     return table.assign(least=choices.min(), greatest=choices.max())
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+def moved_by_choices(
+    table: "pd.DataFrame", choices: "pd.DataFrame", names: list[str], kind: Kind
+) -> list[Note]:
+    """A doubt for each choice that moves one of these rows by more than its interval is wide."""
+    rows = table.reindex(names)
+    widths = np.maximum(rows["high"] - rows["low"], 1e-3 * rows["value"].abs())  # or it is rounding
+    notes = []
+    for choice, values in choices.reindex(columns=names).iterrows():
+        moved = values[np.isfinite(values) & ((values - rows["value"]).abs() > widths)]
+        if len(moved):
+            notes.append(Note(well_outside(choice, moved.items()), kind))
+    return notes
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Report:
     """What `analyse_segments` and `analyse_fractures` return. Print it to read it.
 
@@ -67,11 +74,16 @@ class Report:
     conclusions: list[str]
     table: "pd.DataFrame"
     doubts: list[Note]
-    details: dict[str, "pd.DataFrame"]
-    fit: Any
+    details: dict[str, "pd.DataFrame"] = field(default_factory=dict)
+    fit: Any = None
     _map: Map
-    _remarks: list[str]  # how the map was read and fitted
+    _remarks: list[str]  # how the map was fitted
     _settings: dict[str, Any]  # the arguments of the call
+    _inputs: list[Path] = field(init=False)  # the files, which saving must not touch
+
+    def __post_init__(self) -> None:
+        inputs = files_of(self._settings["path"]) + files_of(self._settings["boundary"])
+        object.__setattr__(self, "_inputs", inputs)
 
     def __repr__(self) -> str:
         def entry(value: float) -> str:
@@ -81,8 +93,12 @@ class Report:
             items = [textwrap.fill(f"- {line}", 88, subsequent_indent="  ") for line in lines]
             return "\n".join([textwrap.fill(title, 88), *items])
 
-        remarks = list(self._remarks)
-        if self._map.warned:
+        remarks = [note.fact for note in self._map.lines.notes if note.kind == "remark"]
+        if not self._map.drawn:
+            inside = self._map.network.lengths.sum() / self._map.lines.lengths().sum()
+            remarks.append(f"The boundary contains {inside:.0%} of the total length of the traces.")
+        remarks += self._remarks
+        if any(doubt.kind == "reading" for doubt in self.doubts):
             remarks.append(HOW_TO_SET_AN_OPTION)
         choices = self._other_choices()
         parts = [
@@ -100,7 +116,7 @@ class Report:
         if "choices" not in self.details:
             return []
         fitted = self.details["choices"].drop("this report").dropna(how="all")
-        return [f"a fit in which {words.removeprefix('if ')}" for words in fitted.index]
+        return [f"the fit {condition}" for condition in fitted.index]
 
     def _simulate(self) -> Segments | None:
         """A map of the fitted model, if there is one."""
@@ -130,19 +146,21 @@ class Report:
 
         The files of an earlier report in that folder are replaced or removed. If that would touch
         any other file, or one that was changed since it was saved, then ``save`` raises
-        ValueError, and writes nothing. If it fails on the way, the earlier report stays whole.
+        ValueError, and writes nothing. A file that is read-only gives PermissionError, and the
+        others keep their permissions.
+
+        If ``save`` fails or is interrupted, the folder has the earlier report or the new one,
+        whole. If the process is killed outright, or the power fails, "report.txt" may be missing.
+        Then the earlier report is whole in the hidden folder ".segnb-old", and saving again works.
         """
         from matplotlib.figure import Figure
 
-        settings = {name: _plain(value) for name, value in self._settings.items()}
-        if not files_of(self._settings["path"]):
-            settings["path"] = "data in memory"
-        record = {"segnb": version("segnb"), "report": type(self).__name__, "settings": settings}
+        settings = as_json(self._settings, self._map.network.window, type(self).__name__)
         simulated = self._simulate()
-        with saving(folder, self._map.files) as draft:
-            (draft / "report.txt").write_text(f"{self}\n", "utf-8")
-            text = json.dumps(record, indent=2, ensure_ascii=False, default=_plain)
-            (draft / "settings.json").write_text(f"{text}\n", "utf-8")
+        with saving(folder, self._inputs) as draft:
+            for name, text in {TEXT: self, "settings.json": settings}.items():
+                # A file's name may have bytes that are no characters.
+                (draft / name).write_text(f"{text}\n", "utf-8", "backslashreplace")
             for name, table in {"report": self.table, **self.details}.items():
                 table.to_csv(draft / f"{name}.csv")
             for name in FIGURES:
@@ -152,15 +170,3 @@ class Report:
             if simulated is not None and len(simulated):
                 suffix = "csv" if simulated.crs is None else "gpkg"
                 write_segments(simulated, Path(draft, f"simulated.{suffix}"))
-
-
-def _plain(value: Any) -> Any:
-    """A setting in a form that JSON can hold."""
-    if isinstance(value, Window):
-        value = shape_of(value)
-    if hasattr(value, "to_wkt") and hasattr(value, "geometry"):  # from GeoPandas
-        value = value.union_all()
-    if hasattr(value, "__array__"):
-        return np.asarray(value).tolist()
-    is_plain = isinstance(value, str | int | float | list | tuple | dict | None)
-    return value if is_plain else str(value)

@@ -9,13 +9,13 @@ import shapely
 from ..estimators.conditional_fit.result import ConditionalFit
 from ..geometry.positions import Allowed, positions_of
 from ..geometry.segments import Segments
+from ..io.maps import Map
 from ..networks.outlines import shape_of
-from ..notes import Note
-from .maps import Map
+from ..notes import Kind, Note, other_model
 from .wording import listed, number
 
 if TYPE_CHECKING:
-    import pandas as pd
+    pass
 
 
 def count_parts(found: Map, x: Segments) -> int:
@@ -29,17 +29,16 @@ def count_parts(found: Map, x: Segments) -> int:
 def _overlapping_files(found: Map) -> list[str]:
     """Two files of which one lies mostly inside the convex hull of the other, if there are such."""
 
-    points = [source.pieces.endpoints.reshape(-1, 2) for source in found.sources]
-    hulls = [shapely.multipoints(one).convex_hull for one in points]
-    for i, j in combinations(range(len(hulls)), 2):
+    hulls = {name: shapely.multipoints(lines.vertices).convex_hull for name, lines in found.sources}
+    for i, j in combinations(hulls, 2):
         if (hulls[i] & hulls[j]).area > min(hulls[i].area, hulls[j].area) / 2:
-            return [found.sources[i].name, found.sources[j].name]
+            return [i, j]
     return []
 
 
 def of_the_map(found: Map, x: Segments, options: dict[str, Any]) -> list[Note]:
     """The doubts that need no fit."""
-    notes = []
+    notes = list(found.lines.notes)
     if len(found.sources) > 1 and (names := _overlapping_files(found)):
         fact = (
             f"The segments of {listed(names)} cover the same area, and were laid on top of each "
@@ -48,11 +47,7 @@ def of_the_map(found: Map, x: Segments, options: dict[str, Any]) -> list[Note]:
         )
         notes.append(Note(fact, "frames"))
     if found.network.many_junctions:
-        fact = (
-            "Many traces end on others. The model for segments cannot describe that, so use the "
-            "template for fractures."
-        )
-        notes.append(Note(fact, "model"))
+        notes.append(other_model(many_junctions=True))
     if (count := count_parts(found, x)) > 1:
         fact = (
             f"The boundary has {count} separate parts, such as the cells of one image. The results "
@@ -67,12 +62,14 @@ def of_the_map(found: Map, x: Segments, options: dict[str, Any]) -> list[Note]:
 def of_the_fit(fit: ConditionalFit, found: Map) -> list[Note]:
     """The cautions of the fit, apart from those that the conclusions or other doubts replace."""
     notes = fit.cautions() + fit.remarks()
-    if fit.edge_note and fit.edge_note.advice["clipped"] is True:  # it was fitted as contained
-        notes[notes.index(fit.edge_note)] = Note(fit.edge_note.fact, "boundary", contained=False)
+    if fit.setting.contained:  # if the boundary seems to cut the segments, that was wrong
+        notes = [
+            Note(n.fact, n.kind, contained=False) if n.kind == "boundary" else n for n in notes
+        ]
     for finding in found.network.findings:
         if finding.kind == "empty space" and not (found.drawn and fit.within):
             notes.append(Note(f"{finding.fact} It also makes tau too low.", finding.kind))
-    left_out = ["attraction", "model", "integration"]
+    left_out: list[Kind] = ["attraction", "model", "integration"]
     if not _hardly_fit(fit):
         left_out.append("long segments")
     return [note for note in notes if note.kind not in left_out]
@@ -87,26 +84,6 @@ def _hardly_fit(fit: ConditionalFit) -> bool:
     anywhere = positions_of(x, Allowed(fit.window, contained=False)).widths.prod(axis=1)
     inside = positions_of(x, Allowed(fit.window, contained=True)).widths.prod(axis=1)
     return bool(x.lengths[inside < anywhere / 2].sum() > x.lengths.sum() / 10)
-
-
-def of_the_choices(
-    table: "pd.DataFrame", choices: "pd.DataFrame", drawn: bool, has_parts: bool
-) -> list[Note]:
-    """A doubt if another choice moves an estimate by more than the width of its interval."""
-    names = ["a", "reference mean length"] if has_parts else ["a", "tau", "reference mean length"]
-    estimates = table.loc[names, ["value", "low", "high"]]
-    notes = []
-    for words, values in choices.iloc[1:].iterrows():
-        changes = [
-            f"{name} is {number(values[name])}"
-            for name, (value, low, high) in estimates.iterrows()
-            if np.isfinite([value, values[name]]).all()
-            and abs(values[name] - value) > max(high - low, 1e-3 * abs(value))  # or it is rounding
-        ]
-        if changes:
-            fact = f"{str(words).capitalize()}, {listed(changes)}: well outside the interval."
-            notes.append(Note(fact, "window" if drawn else "choices"))
-    return notes
 
 
 def of_a_missing_estimate(a: float, interaction: str) -> list[Note]:

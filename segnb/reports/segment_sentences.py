@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..estimators.conditional_fit.result import ConditionalFit
+from ..io.maps import Map
 from ..notes import Note
-from .maps import Map
 from .wording import number, with_interval
 
 if TYPE_CHECKING:
@@ -24,11 +24,11 @@ def conclusions(
 ) -> list[str]:
     """Sentences on the interaction, the lengths, the directions, and what must not be claimed."""
     kinds = {doubt.kind for doubt in doubts}
-    results = [
-        _interaction(table.loc["a"], interaction),
-        _lengths(table, fit, found.unit),
-        _directions(table, found),
-    ]
+    results = [_interaction(table.loc["a"], interaction)]
+    if np.isnan(table.loc["tau", "value"]):
+        results.append(_withheld(table["value"], found.unit))
+    else:
+        results += [_lengths(table, fit, found.unit), _directions(table, found)]
     if "frames" in kinds:
         return [
             "The files overlap, so do not report what follows unless they form one map.",
@@ -50,6 +50,15 @@ def _interaction(a: Any, interaction: str) -> str:
     if np.isfinite(a["high"]):
         return f"{verdict}: no whole segment crosses another, and a is below {number(a['high'])}."
     return f"{verdict}: the interaction a cannot be estimated."
+
+
+def _withheld(values: Any, unit: str) -> str:
+    return (
+        f"The {values['segments']:,.0f} segments have a mean length of "
+        f"{number(values['observed mean length'])}{unit}, and on a scale from 0 to 1, their "
+        f"alignment is {number(values['observed alignment'])}. The corrected values are withheld, "
+        "because they would rest on a few segments that hardly fit into the map."
+    )
 
 
 def _lengths(table: "pd.DataFrame", fit: ConditionalFit, unit: str) -> str:

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..checks import Array, finite_array, whole
-from ..geometry.segments import axial
+from ..geometry.segments import axial, segments_from_ends
 from ..growth.sets import MOST_SETS, find_sets, nearest_set
+from ..io.maps import Map
 from ..laws.kernels import AxialKernel
-from .maps import Map, chords
 
 
 def strike_of(directions: Any, found: Map) -> Any:
@@ -47,7 +47,7 @@ def choose_sets(sets: Any, strikes: Any, found: Map) -> tuple[list[float], str]:
 def _from_the_map(found: Map) -> tuple[Array, str]:
     """The directions of the files if each has its own, or else those of the clear peaks."""
     if 1 < len(found.sources) <= MOST_SETS:
-        angles = [chords(source.pieces, source.owners).directions for source in found.sources]
+        angles = [segments_from_ends(lines.chords()).directions for _, lines in found.sources]
         means = np.array([np.exp(2j * directions).mean() for directions in angles])
         sets = axial(np.angle(means) / 2)
         sines = [abs(np.sin(one - other)) for one, other in combinations(sets, 2)]

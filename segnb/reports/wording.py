@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..notes import Note
+from ..notes import Kind, Note
 
 Estimate = tuple[float, float, float]  # a value, and the limits of its 95% interval
 HOW_TO_SET_AN_OPTION = (
@@ -15,10 +15,11 @@ HOW_TO_SET_AN_OPTION = (
 )
 _GIVE_THE_BOUNDARY = "give the outline of the mapped area as boundary."
 # What to do about each kind of note, unless the note advises a value
-_CURES = {
+_CURES: dict[Kind, str] = {
     "boundary": f"To correct this, {_GIVE_THE_BOUNDARY}",
     "choices": "So report the range over the choices.",
     "empty space": f"If that part was not mapped, {_GIVE_THE_BOUNDARY}",
+    "model": "So use the other template.",
     "parallel": "If the other sets are in other files, give a list of all the files as path.",
     "split": 'If a column says which lines form one trace, set options = {"trace": "its name"}.',
     "window": f"So report the range over the choices, or {_GIVE_THE_BOUNDARY}",
@@ -66,12 +67,16 @@ def _literal(value: object) -> str:
 
 def as_doubt(note: Note, options: dict[str, Any]) -> Note:
     """A finding or a caution, with its cure in the settings of a template."""
-    if not note.kind:  # a warning of a reader, which may name an option
-        return Note(note, "reading")
+    if note.kind == "reading":  # its cure names an option
+        return note
     cure = _CURES.get(note.kind, "")
     if note.advice:
         cure = f"Try {typed(note.advice, options)}."
     return Note(note.fact, note.kind, cure, **note.advice)
+
+
+def doubts_of(notes: Sequence[Note], options: dict[str, Any]) -> list[Note]:
+    return [as_doubt(note, options) for note in notes if note.kind != "remark"]
 
 
 def next_step(doubts: Sequence[Note], drawn: bool) -> str:

@@ -1,17 +1,11 @@
 """Whatever a message of a reader advises must work. Lengths are checked against geodesics."""
 
-import re
-
 import geopandas
 import pyproj
 import pytest
 import shapely
 
 import segnb as sg
-
-
-def advised_system(message):
-    return re.findall(r'crs="([^"]+)"', str(message))[-1]
 
 
 def test_a_table_in_a_distorting_projection_is_converted_and_not_relabelled(tmp_path):
@@ -21,10 +15,9 @@ def test_a_table_in_a_distorting_projection_is_converted_and_not_relabelled(tmp_
     (tmp_path / "map.csv").write_text(f"Xstart,Ystart,Xend,Yend\n{numbers}\n")
     with pytest.warns(UserWarning) as caught:
         x = sg.read_segments(tmp_path / "map.csv", crs="EPSG:3857")
-    call = re.search(r"as_segments\(.*\)", str(caught[-1].message))[0]
-    converted = eval(call, {"as_segments": sg.as_segments, "x": x})
+    assert "was converted" in str(caught[-1].message)
     _, _, length = pyproj.Geod(ellps="WGS84").inv(*ends[0], *ends[1])
-    assert converted.crs.to_epsg() == 32627 and converted.lengths == pytest.approx(length, 1e-3)
+    assert x.crs.to_epsg() == 32627 and x.lengths == pytest.approx(length, 1e-3)
 
 
 @pytest.mark.parametrize(
@@ -34,9 +27,8 @@ def test_degrees_on_any_body_get_a_projection_on_that_body(tmp_path, radius, pla
     ends = [place, (place[0] + 0.2, place[1] + 0.1)]
     system = 4326 if radius > 6e6 else f"+proj=longlat +R={radius}"
     geopandas.GeoSeries([shapely.LineString(ends)], crs=system).to_file(tmp_path / "map.gpkg")
-    with pytest.raises(ValueError, match="geographic") as refusal:
-        sg.read_segments(tmp_path / "map.gpkg")
-    x = sg.read_segments(tmp_path / "map.gpkg", crs=advised_system(refusal.value))
+    with pytest.warns(UserWarning, match="was converted"):
+        x = sg.read_segments(tmp_path / "map.gpkg")
     _, _, length = pyproj.CRS(system).get_geod().inv(*ends[0], *ends[1])
     assert x.lengths == pytest.approx(length, rel=1e-3)
 

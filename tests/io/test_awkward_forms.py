@@ -63,8 +63,9 @@ def same(x, y, tolerance=1e-9):
 )
 def test_unlabelled_degrees_of_any_extent(read, corner, spans, crs):
     x = sg.Segments(UNIT * np.tile(spans, 2) + np.tile(corner, 2))
-    with pytest.warns(UserWarning, match="look like longitude.*crs=.*planar=True"):
-        read(table := x.to_frame().round(5).set_axis(["x1", "y1", "x2", "y2"], axis=1))
+    table = x.to_frame().round(5).set_axis(["x1", "y1", "x2", "y2"], axis=1)
+    with pytest.raises(ValueError, match="look like longitude.*crs=.*planar=True"):
+        read(table)
     assert same(read(table, planar=True), x, 1e-5)
     with pytest.warns(UserWarning) as caught:
         found = read(table, crs=crs)
@@ -83,9 +84,10 @@ def test_small_planar_data_draw_no_doubt(ends):
 
 def test_degrees_round_the_origin_are_not_labelled_as_metres_in_silence():
     x = sg.Segments(UNIT * 4 - 2)
-    with pytest.warns(UserWarning, match=r"taken to be in crs= .*x.to_geoframe\(4326\)"):
+    with pytest.warns(UserWarning, match='taken to be in crs= .*crs="EPSG:4326"'):
         sg.as_segments(x.endpoints, crs="EPSG:32631")
-    cured = sg.as_segments(x.to_geoframe(4326), crs="EPSG:32631")
+    with pytest.warns(UserWarning, match="was converted"):
+        cured = sg.as_segments(x.endpoints, crs="EPSG:4326")
     assert cured.lengths == pytest.approx(0.2 * 111e3, rel=0.01)
 
 
@@ -94,14 +96,15 @@ def test_a_geographic_layer_with_one_bad_latitude(tmp_path, name):
     ends = UNIT + [24, 60] * 2
     ends[3, 1] = 600
     path = layer(tmp_path / name, sg.Segments(ends).to_shapely(), "EPSG:4326")
-    with pytest.warns(UserWarning, match="labelled as longitude.*planar=True"):
+    with pytest.raises(ValueError, match="Feature 3 .* no longitude.*planar=True"):
         sg.read_segments(path)
-    assert same(sg.read_segments(path, planar=True), sg.Segments(ends))
+    with pytest.warns(UserWarning, match="Feature 3 .* far outside"):
+        assert same(sg.read_segments(path, planar=True), sg.Segments(ends))
 
 
 def test_junctions_in_a_table_of_ends(read):
     x = sg.GrowthProcess(SQUARE, 60, 0.7, 0, 0.3).sample(0)
-    with pytest.warns(UserWarning, match=r"are junctions.*snap=") as caught:
+    with pytest.warns(UserWarning, match=r"are junctions.*snap=|Use fit_growth") as caught:
         read(table := x.to_frame().round(7))
     snap = float(str(caught[0].message).split("snap=")[1].split()[0])
     with pytest.warns(UserWarning, match="pulled back"):
@@ -198,9 +201,11 @@ def test_labelled_vertices_with_a_remark_under_them(read):
     assert x.lengths.tolist() == [5]
 
 
-def test_a_row_of_units_is_named(read):
-    with pytest.raises(ValueError, match="Line 2: column 2 holds 'm'"):
-        read("name,x,y\ntext,m,m\na,100,0\na,101,1\n", trace="name")
+def test_a_row_of_units_is_read_as_a_part_of_the_header(read):
+    assert read("name,x,y\ntext,m,m\na,100,0\na,103,4\n", trace="name").lengths.tolist() == [5]
+    assert read("x,y,length,strike\n(m),(m),(m),(°)\n5,5,2,90\n") == sg.Segments([[4, 5, 6, 5]])
+    with pytest.raises(ValueError, match="different units"):
+        read("x0,y0,x1,y1\nm,m,km,km\n0,0,3,4\n")
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Forms that people save. Each fixture is written from TRACES or MAP, which are the right value."""
 
 import json
+import re
 import zipfile
 
 import geopandas
@@ -122,9 +123,8 @@ def test_forms_that_need_no_word(read, text):
 
 
 def test_a_first_row_that_could_be_either(read):
-    with pytest.warns(UserWarning, match="taken as a segment"):
-        assert len(read("0,1,2,3\n1,1,4,4\n")) == 2
-    with pytest.warns(UserWarning, match="taken as a header"):
+    assert len(read("0,1,2,3\n1,1,4,4\n")) == 2
+    with pytest.warns(UserWarning, match="taken as a numbered header"):
         assert same(read("1,2,3,4\n" + MAP.to_frame().to_csv(index=False, header=False)), MAP)
 
 
@@ -159,9 +159,9 @@ ENDS, ROWS = MAP.endpoints, np.arange(len(MAP))
 )
 def test_without_a_header_the_numbers_may_say_otherwise(read, columns, cure):
     text = pd.DataFrame(columns).to_csv(sep=" ", header=False, index=False)
-    with pytest.warns(UserWarning) as caught:
+    with pytest.raises(ValueError) as caught:
         read(text, "x.txt")
-    assert f"columns={json.dumps(cure['columns'])}" in str(caught[0].message)
+    assert f"columns={json.dumps(cure['columns'])}" in str(caught.value)
     angle = {"angle_unit": "radians", "angle_from": "east"} if "angle" in cure["columns"] else {}
     assert same(read(text, "x.txt", **cure, **angle), MAP)
 
@@ -188,11 +188,12 @@ def test_what_we_wrote_draws_no_doubt(tmp_path, suffix):
         assert sg.read_segments(tmp_path / f"x{suffix}") == x
 
 
-def test_web_mercator_is_doubted_and_crs_gives_the_length_on_the_ground():
+def test_web_mercator_is_converted_and_gives_the_length_on_the_ground():
     stretched = UTM.to_geoframe("EPSG:32635").to_crs("EPSG:3857")
-    with pytest.warns(UserWarning, match=r"distorts lengths here by up to 10\d%.*crs="):
-        sg.as_segments(stretched)
-    x, degrees = sg.as_segments(stretched, crs="EPSG:32635"), stretched.to_crs("EPSG:4326")
+    with pytest.warns(UserWarning, match="Pseudo-Mercator.* converted to 'EPSG:32635'"):
+        x = sg.as_segments(stretched)
+    assert x == sg.as_segments(stretched, crs="EPSG:32635")
+    degrees = stretched.to_crs("EPSG:4326")
     ground = [pyproj.Geod(ellps="WGS84").geometry_length(line) for line in degrees.geometry]
     assert x.lengths == pytest.approx(0.9996 * np.array(ground)) and x.crs == "EPSG:32635"
     with pytest.raises(ValueError, match="not a projected system"):
@@ -202,7 +203,7 @@ def test_web_mercator_is_doubted_and_crs_gives_the_length_on_the_ground():
 def test_degrees_with_and_without_a_label(read):
     lines = UTM.to_geoframe("EPSG:32635").to_crs("EPSG:4326").geometry.to_numpy()
     table = pd.DataFrame(shapely.get_coordinates(lines).reshape(-1, 4))
-    with pytest.warns(UserWarning, match="look like longitude"):
+    with pytest.raises(ValueError, match="look like longitude"):
         sg.as_segments(lines)
     with pytest.warns(UserWarning, match="taken as WGS 84"):
         assert same(sg.as_segments(lines, crs=32635), UTM)
@@ -219,20 +220,28 @@ def test_a_pattern_and_a_window_in_different_systems(tmp_path):
     UTM.to_geoframe("EPSG:32635").to_file(path, layer="traces")
     geopandas.GeoSeries([box], crs="EPSG:32635").to_crs("EPSG:23035").to_file(path, layer="area")
     x, window = sg.read_segments(path)[::2], sg.read_window(path)
-    for call in (x.centred_in, x.inside, x.clip, lambda w: sg.fit(x, w, (), clipped=True)):
-        with pytest.warns(UserWarning, match="different coordinate systems.*crs="):
+    for call in (x.centred_in, x.inside, x.clip):
+        with pytest.raises(ValueError, match="different coordinate systems.*crs="):
             call(window)
     assert x.centred_in(sg.read_window(path, crs=x.crs)) == x
+    assert sg.fit(x, window, (), clipped=True).window.geometry.equals_exact(box, 0.01)
 
 
-def test_heights_that_matter(read):
-    wall = shapely.linestrings(np.insert(ENDS.reshape(-1, 2, 2), 1, 0, axis=2))
-    table = pd.DataFrame(
-        np.insert(ENDS, [1, 3], 0, axis=1), columns=["x1", "y1", "z1", "x2", "y2", "z2"]
-    )
-    for call in (lambda: sg.as_segments(wall), lambda: read(table.to_csv())):
-        with pytest.warns(UserWarning, match="Z is ignored, but it matters"):
+def test_a_wall_is_refused_with_the_formulas_that_turn_it_into_its_plane(read):
+    along, upward = np.array([0.6, 0.8, 0]), np.array([-0.224, 0.168, 0.96])
+    points = ENDS.reshape(-1, 2) @ [along, upward]
+    table = pd.DataFrame(points.reshape(-1, 6), columns=["x1", "y1", "z1", "x2", "y2", "z2"])
+    for call in (
+        lambda **k: sg.as_segments(shapely.linestrings(points.reshape(-1, 2, 3)), **k),
+        lambda **k: read(table.to_csv(), **k),
+    ):
+        with pytest.raises(ValueError, match="steep.*planar=True") as caught:
             call()
+        assert call(planar=True).endpoints == pytest.approx(points[:, :2].reshape(-1, 4))
+    formulas = re.search("save (.*) as x, and (.*) as y", str(caught.value)).groups()
+    turned = [eval(formula, dict(zip("xyz", points.T, strict=True))) for formula in formulas]
+    x = sg.Segments(np.column_stack(turned).reshape(-1, 4))
+    assert x.lengths == pytest.approx(MAP.lengths, rel=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -41,6 +41,7 @@ def test_heights_parts_and_empty_geometries(tmp_path, suffix):
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")  # GDAL, while the fixture is written
+@pytest.mark.filterwarnings("ignore:Measured")  # pyogrio says that it drops these values
 def test_measured_lines(tmp_path):
     """An old pyogrio cannot write M values, so they are put into the database directly."""
     frame(["LINESTRING (0 0, 1 1)"]).to_file(tmp_path / "m.gpkg", SPATIAL_INDEX="NO")
@@ -65,16 +66,22 @@ def test_layers_are_chosen_only_when_one_alone_fits(tmp_path):
         sg.read_segments(path, layer="area")
 
 
-def test_longitude_and_latitude_are_refused(tmp_path):
-    degrees = frame(LINES, "EPSG:4326")
-    degrees.to_file(tmp_path / "x.geojson")
-    for read in (
-        lambda **k: sg.read_segments(tmp_path / "x.geojson", **k),
-        lambda **k: sg.as_segments(degrees, **k),
-    ):
-        with pytest.raises(ValueError, match="Project the data"):
-            read()
-        assert read(planar=True) == CHORDS
+def test_degrees_are_converted_if_they_are_stated_and_refused_if_they_are_only_the_default(
+    tmp_path,
+):
+    """At the equator, a degree of longitude is 111.32 km."""
+    line = {"type": "LineString", "coordinates": [[3, 0], [3.1, 0]]}
+    (unnamed := tmp_path / "x.geojson").write_text(json.dumps(line))
+    with pytest.raises(ValueError, match='names no system.*crs="EPSG:4326".*planar=True'):
+        sg.read_segments(unnamed)
+    assert sg.read_segments(unnamed, planar=True).lengths == pytest.approx(0.1)
+    (table := tmp_path / "x.csv").write_bytes(
+        "x0 (°),y0 (°),x1 (°),y1 (°)\n3,0,3.1,0".encode("cp1252")
+    )
+    stated = frame(["LINESTRING (3 0, 3.1 0)"], "EPSG:4326")
+    for source, options in [(unnamed, {"crs": "EPSG:4326"}), (stated, {}), (table, {})]:
+        with pytest.warns(UserWarning, match="converted to 'EPSG:32631'"):
+            assert sg.read_segments(source, **options).lengths == pytest.approx(11_132, rel=1e-3)
 
 
 def test_geojson_without_a_system_is_planar_if_its_numbers_cannot_be_degrees(tmp_path):

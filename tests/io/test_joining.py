@@ -77,10 +77,11 @@ def test_another_file_does_not_join_the_arms_of_a_fork(tmp_path):
         assert len(sg.read_network([tmp_path / "a.csv", tmp_path / "b.csv"], TEN, trace="id")) == 4
 
 
-def test_a_ring_is_left_open_and_loses_no_length():
-    ring = 5 * np.exp(2j * np.pi * np.arange(13) / 12).view(float).reshape(-1, 2)
-    net = read(np.hstack([ring[:-1], ring[1:]]), TEN, join=True)
-    assert net.lengths == pytest.approx([120 * np.sin(np.pi / 12)])
+def test_pieces_that_close_up_are_an_outline_and_no_trace():
+    ring = 5 * np.exp(2j * np.pi * np.arange(12) / 12).view(float).reshape(-1, 2)
+    pieces = np.vstack([np.hstack([ring, np.roll(ring, 1, axis=0)]), [7, 0, 7, 2]])
+    with pytest.warns(UserWarning, match="joined end to end|1 closed line"):
+        assert sg.as_network(pieces, TEN, join=True).lengths.tolist() == [2]
 
 
 def test_duplicates_and_points_are_reported_before_the_joining():
@@ -95,8 +96,8 @@ def test_a_map_of_the_model_comes_back_exactly():
     whole = read(GROWTH["lognormal"].sample(0), SQUARE)
     parts = cut_at_nodes(whole)
     with pytest.raises(sg.FitError, match="join=True"):
-        sg.fit_growth(read(parts, SQUARE))
-    again = read(parts, SQUARE, join=True)
+        sg.fit_growth(read(parts, SQUARE, join=False))
+    again = read(parts, SQUARE)
     assert again.nodes == whole.nodes and again.findings == ()
     assert np.sort(again.lengths) == pytest.approx(np.sort(whole.lengths))
 
@@ -146,8 +147,10 @@ def test_a_file_that_lies_outside_the_window_is_named(tmp_path):
 
 
 def test_trace_without_a_header_of_coordinates_says_what_is_missing(tmp_path):
-    (tmp_path / "map.csv").write_text("fid,x\n1,0.5\n1,2.5\n")
-    with pytest.raises(ValueError, match="no header that names its coordinates"):
+    (tmp_path / "map.csv").write_text("0,1,5,5\n9,2,7,5\n")
+    with pytest.raises(
+        ValueError, match="none of the columns.*no header that names its coordinates"
+    ):
         sg.read_segments(tmp_path / "map.csv", trace="fid")
 
 

@@ -47,10 +47,9 @@ def test_straight_segments_that_touch_come_apart(other):
     assert snapped.lengths == pytest.approx(x.lengths, abs=0.006)
 
 
-def test_pieces_are_pulled_back_only_at_the_ends_of_their_trace():
-    with pytest.warns(UserWarning, match="pulled back 1 ends"):
-        x = sg.as_segments(combs(1), polylines="pieces", snap=0.001)
-    assert x.pairs().tolist() == [[0, 1], [2, 3]]
+def test_pieces_count_as_traces_and_come_apart_too():
+    with pytest.warns(UserWarning, match="pulled back 5 ends"):
+        assert sg.as_segments(combs(1), polylines="pieces", snap=0.001).crossings() == 0
 
 
 def test_a_file_is_snapped_alike(tmp_path):
@@ -62,11 +61,10 @@ def test_a_file_is_snapped_alike(tmp_path):
         sg.read_segments(tmp_path / "nodes.txt", snap=-1)
 
 
-def test_the_fit_of_chords_points_to_the_growth_model_if_their_traces_do():
+def test_the_reader_of_chords_points_to_the_growth_model_if_their_traces_do():
     """Each tooth stops on the sag of its host, far from the chord that stands for the host."""
-    with pytest.warns(UserWarning):
+    with pytest.warns(UserWarning) as caught:
         x = sg.as_segments(combs(30))
     window = sg.Rectangle(-1, -2, 600, 5)
     assert read(combs(30), window).many_junctions and not read(x.endpoints, window).many_junctions
-    fit = sg.fit(x.clip(window)[1:], window, terms=(), rng=0)
-    assert "model" in {caution.kind for caution in fit.cautions()}
+    assert "model" in {warning.message.args[0].kind for warning in caught}

@@ -50,7 +50,7 @@ FILES = {
     "link.geojson": lambda address: geojson("link", "href", address),
     "url.json": lambda address: geojson("URL", "url", address),
     "escaped.geojson": lambda address: geojson("link", "href", address).replace("hr", "\\u0068r"),
-    "link.dat": lambda address: geojson("link", "href", address),
+    "link.json": lambda address: geojson("link", "href", address),
     "schema.gml": GML.format,
 }
 

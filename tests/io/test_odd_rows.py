@@ -71,7 +71,7 @@ VERTICES = pd.DataFrame(
 
 
 def test_vertices_with_a_length_and_an_angle_are_not_centres(lengths):
-    with pytest.raises(ValueError, match="one point a row. Pass trace="):
+    with pytest.raises(ValueError, match="holds one point. Pass trace="):
         lengths(VERTICES.to_csv(index=False))
 
 
@@ -120,7 +120,7 @@ def test_the_cure_for_blocks_of_numbered_vertices_works(lengths):
     ],
 )
 def test_steep_traces_are_noticed_under_any_names(lengths, header):
-    with pytest.warns(UserWarning, match="Z is ignored"):
+    with pytest.warns(UserWarning, match="are steep"):
         assert lengths(f"id,{header}\na,500,0,0\na,503,4,20\n", trace="id") == [5]
 
 
@@ -147,9 +147,9 @@ def test_the_cure_for_several_layers_works(tmp_path):
     path = tmp_path / "map.gpkg"
     for k, layer in enumerate(["east", "west"]):
         sg.Segments([[5e5 + k, 7e6, 5e5, 7e6 + 9]]).to_geoframe(3067).to_file(path, layer=layer)
-    with pytest.raises(ValueError, match=r"layer=.*add them with \+"):
+    with pytest.raises(ValueError, match="layer=.*a list of them"):
         sg.read_segments(path)
-    assert len(sg.read_segments(path, layer="east") + sg.read_segments(path, layer="west")) == 2
+    assert len(sg.read_segments(path, layer=["east", "west"])) == 2
 
 
 def test_a_proxy_of_the_environment_does_not_become_an_option(lengths, monkeypatch):
@@ -167,10 +167,7 @@ X = sg.Segments(np.array([[0.1, 0.5, 0.9, 0.5], [0.5, 0.1, 0.5, 0.9]]))
     ("data", "options", "cause"),
     [
         (X.endpoints, {"snap": True}, "snap must be a distance.*not True"),
-        ([X.to_geoframe(), X.to_geoframe()], {}, "pd.concat"),
-        ([X, X], {}, r"patterns with \+"),
-        ("faults.gpkg", {}, "read_network"),
-        (["east.shp", "west.shp"], {}, "read_network"),
+        (np.zeros((3, 3, 3)), {}, "must be a file, Shapely geometries"),
     ],
 )
 def test_data_that_are_given_in_the_wrong_way(convert, data, options, cause):

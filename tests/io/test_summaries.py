@@ -36,7 +36,8 @@ def with_row(table, label, numbers):
 @pytest.mark.parametrize("label", ["Total", "Avg", "Subtotal", "Mittelwert", "合計", ""])
 @pytest.mark.parametrize("statistic", ["sum", "mean", "median", "std", "max"])
 def test_a_last_row_is_left_out_whatever_its_label(read, label, statistic):
-    with pytest.warns(UserWarning, match=r"Left out 1 row.*\(line 32\)"):
+    """The row of maxima happens to repeat a row of this table."""
+    with pytest.warns(UserWarning, match=r"(Left out 1 row|1 trace.* duplicates).*\(line 32\)"):
         assert read(with_row(TABLE, label, TABLE.agg(statistic).round(2))) == TRUTH
 
 
@@ -82,16 +83,22 @@ def test_the_middle_of_a_regular_grid_is_kept(read):
     corners = np.indices((5, 5)).reshape(2, -1).T / 3
     grid = pd.DataFrame(np.hstack([corners, corners + 0.1]), columns=COLUMNS)
     middle_last = grid.loc[[*range(12), *range(13, 25), 12]]
-    with pytest.warns(UserWarning, match="Kept .* may be chance"):
-        assert len(read(middle_last)) == 25
+    assert len(read(middle_last)) == 25
 
 
-@pytest.mark.parametrize("suffix", ["csv", "txt", "xlsx"])
-def test_a_file_that_we_wrote_opens_whole(tmp_path, suffix):
-    x = sg.Segments(with_row(TABLE, "", TABLE.mean()))
-    sg.write_segments(x, tmp_path / f"map.{suffix}")
-    with pytest.warns(UserWarning, match="Kept 1 row"):
-        assert sg.read_segments(tmp_path / f"map.{suffix}") == x
+@pytest.mark.parametrize("statistic", ["sum", "mean"])
+def test_the_numbers_decide_under_any_header_and_in_a_data_frame(read, statistic):
+    table = with_row(TABLE, "all", TABLE.agg(statistic))
+    with pytest.warns(UserWarning, match=r"Left out 1 row.*\(line 32\)"):
+        assert read(table, index=False) == TRUTH
+    with pytest.warns(UserWarning, match=r"Left out 1 row.*\(row all\)"):
+        assert sg.as_segments(table) == TRUTH
+
+
+@pytest.mark.parametrize("header", [True, False])
+def test_a_match_of_round_numbers_may_be_chance(read, header):
+    lines = pd.DataFrame([[0, y, 100, y] for y in (10, 30, 20, 55, 90)], columns=COLUMNS)
+    assert len(read(lines, index=False, header=header)) == 5
 
 
 @pytest.mark.parametrize("rows", [4, 12, 300])

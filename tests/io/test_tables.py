@@ -41,7 +41,7 @@ def read(tmp_path):
         "Survey of 2024\n0.5,1,1234.5,-2\n3,4.25,5,6\n",
     ],
 )
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
 def test_every_form_gives_the_clean_result(read, text, encoding):
     assert read(text.replace("−", "-" if encoding == "cp1252" else "−").encode(encoding)) == CLEAN
 
@@ -92,7 +92,10 @@ def test_angles(read, name, value, options):
         ("x0,y0,x1,y1,x2,y2\n1,2,3,4,5,6\n", "columns=", {"columns": ["x0", "y0", "x2", "y2"]}),
         ("X1,Y1,X2,Y2,X3,Y3\n0,0,1,1,5,5\n", 'columns="nodes"', {"columns": "nodes"}),
         ("x0;y0;x1;y1\n1.250;980;1.310;1.020\n", "decimal=", {"decimal": ","}),
-        ("x0 (deg),y0 (deg),x1 (deg),y1 (deg)\n1,2,3,4\n", "Project", {"planar": True}),
+        ("0 0\n3 4\n", 'columns="pairs"', {"columns": "pairs"}),
+        ("x,y\n0,0\n3,4\n", 'columns="pairs"', {"columns": "pairs"}),
+        ("x0,y0,x1,y1\n0,0,3,4".encode("utf-16-le"), '"utf-16-le"', {"encoding": "utf-16-le"}),
+        ("x,y,length,phi_rad\n1,2,3,170\n", "several turns", {"angle_unit": "degrees"}),
         ("7,1,2,3,4,9\n", "columns=", {"columns": [1, 2, 3, 4]}),
         ("1,1,2,2,3,3\n", 'columns="nodes"', {"columns": "nodes"}),
         ("x0\ty0\tx1\ty1\n1,234\t2\t3\t4\n", "decimal=", {"decimal": ","}),
@@ -120,7 +123,7 @@ def test_an_ambiguity_names_the_argument_that_settles_it(read, text, message, cu
         ("oops,2,3,4\n1,2,3,4\n", "Line 1"),
         ("1,2,3,4\n1,2,3,4,5\n", "Line 2"),
         ("x,y,length,phi_rad\n1,2,-3,1\n", "Line 2: the length is negative"),
-        ("lon1,lat1,lon2,lat2\n24,60,25,61\n", "Project the data"),
+        ("lon,lat,length,phi_rad\n24,60,25,1\n", "centres as longitude"),
         ("x (km),y (km),length (m),phi_rad\n1,2,3,1\n", "different units"),
         ("x0,y0,x1,y1\n", "no segments"),
         ("", "no segments"),
@@ -156,7 +159,7 @@ def test_filament_sensor_turns_the_other_way(read, heading, number):
     ("text", "message", "kept"),
     [
         ("0,0,1,1\n2,2,2,2\n3,3,3,3\n", r"Dropped 2 .* zero length \(lines 2, 3\)", 1),
-        ("0,0,1,1\n1,1,0,0\n", r"Kept 1 duplicate.*\(line 2\)", 2),
+        ("0,0,1,1\n1,1,0,0\n", r"Dropped 1 .* duplicates.*\(line 2\)", 1),
         ("0,0,1,1\n0,0,1,1,2,0\n", "1 of 2 traces are far from straight", 2),
     ],
 )
@@ -185,7 +188,7 @@ def test_an_archive_is_judged_by_its_contents(tmp_path, monkeypatch, name):
 def test_data_frames_convert_both_ways():
     assert sg.as_segments(CLEAN.to_frame()) == sg.as_segments(CLEAN.endpoints) == CLEAN
     assert sg.as_segments(CLEAN.to_frame().set_axis([*"abcd"], axis=1), columns=[*"abcd"]) == CLEAN
-    with pytest.raises(ValueError, match="Row p is not a segment"):
+    with pytest.raises(ValueError, match="Row p: column 1 holds"):
         sg.as_segments(pd.DataFrame({"x0": "?", "y0": 1, "x1": 2, "y1": 3}, index=["p"]))
 
 

@@ -55,7 +55,6 @@ def test_a_trace_that_wiggles_along_the_boundary_stays_one():
 @pytest.mark.parametrize(
     ("lines", "cause"),
     [
-        ([[(9, 9), (3, 4)], [(15, 5), (9, 9)], [(9, 9), (9, 17)]], "Three or more ends meet"),
         ([[(2, 2), (9, 9), (9, 4), (3, 8)]], "cross themselves"),
         (
             [[(k, 5), (k + 1, 6)] for k in (3, 7)] + [[(k, 5), (k - 1, 6)] for k in (3, 7)],
@@ -68,18 +67,44 @@ def test_what_is_not_counted_is_named(lines, cause):
         network(*lines)
 
 
+def test_ends_that_meet_at_one_place_make_one_node():
+    assert network([(9, 9), (3, 4)], [(15, 5), (9, 9)], [(9, 9), (9, 17)]).nodes == (0, 1, 3)
+    assert network(HOST, [(7, 10), (5, 15)], [(7.01, 10), (6, 3)]).nodes == (0, 1, 4)
+
+
 def test_duplicates_are_dropped_whichever_way_they_run():
     backward = sg.Segments(MAP.endpoints[:5, [2, 3, 0, 1]])
     with pytest.warns(UserWarning, match="Dropped 7 trace.* duplicates"):
         assert sg.as_network(MAP + backward + MAP[7:9], SQUARE).nodes == NODES
 
 
-def test_a_loose_boundary_is_noticed_and_its_cure_works():
-    wider = sg.Rectangle(-0.003, -0.003, 1.003, 1.003)
-    with pytest.warns(UserWarning, match="boundary is loose.*clipped="):
-        sg.as_network(MAP, wider)
-    assert sg.as_network(MAP, wider, clipped=0.0031).nodes == pytest.approx(NODES, abs=3)
-    assert sg.as_network(MAP, wider, clipped=False).findings == ()
+@pytest.mark.parametrize("gap", [1e-6, 1e-4, 0.003])
+def test_ends_that_just_miss_the_boundary_are_cut(gap):
+    wider = sg.Rectangle(-gap, -gap, 1 + gap, 1 + gap)
+    with pytest.warns(UserWarning, match="just miss the boundary"):
+        net = sg.as_network(MAP, wider)
+    assert net.nodes == pytest.approx(NODES, abs=3 if gap > 1e-3 else 1) and net.findings == ()
+    assert sg.as_network(MAP, wider, clipped=False).nodes.I > NODES.I + 50
+
+
+def test_an_exact_map_seldom_gets_a_wider_tolerance_at_its_boundary():
+    networks = [read(GROWTH["lognormal"].sample(seed), SQUARE) for seed in range(60)]
+    assert sum(net.edge > net.snap for net in networks) <= 1
+
+
+def test_a_boundary_that_is_far_too_loose_is_noticed():
+    with pytest.warns(UserWarning, match="boundary is loose"):
+        sg.as_network(MAP, (-0.02, -0.02, 1.02, 1.02))
+
+
+def test_ends_on_whole_pixels_are_seldom_taken_for_split_traces():
+    def is_told(seed):
+        ends = np.random.default_rng(seed).uniform(0, 120, (150, 1, 2))
+        ends = ends + np.random.default_rng(seed + 99).normal(0, 8, (150, 2, 2))
+        net = read(ends.round(), (-40, -40, 160, 160), clipped=False)
+        return any(finding.kind == "split" for finding in net.findings)
+
+    assert sum(map(is_told, range(40))) <= 1
 
 
 @pytest.mark.parametrize("hole", [False, True])
@@ -106,22 +131,21 @@ def test_slits_in_the_window_cut_nothing():
     assert net.nodes == sg.as_network(MAP, SQUARE, snap=2e-6).nodes
 
 
-def test_traces_along_pixels_are_noticed_and_gain_no_crossings():
+def test_traces_along_pixels_are_smoothed_and_gain_no_crossings():
     pixel = 0.0004
     lines = shapely.segmentize(MAP[MAP.lengths > 0.003].to_shapely(), pixel / 2)
     on_grid = shapely.transform(lines, lambda points: np.round(points / pixel) * pixel)
     exact = sg.as_network(lines, SQUARE, snap=1.5 * pixel)
-    with pytest.warns(UserWarning, match="grid of pixels.*simplify"):
+    with pytest.warns(UserWarning, match="grid of pixels.*smoothed"):
         net = sg.as_network(on_grid, SQUARE, snap=1.5 * pixel)
     assert pytest.approx(exact.nodes.X, rel=0.05) == net.nodes.X
-    smooth = sg.as_network(shapely.simplify(on_grid, pixel), SQUARE, snap=1.5 * pixel)
-    assert smooth.p21 == pytest.approx(exact.p21, rel=0.005)
+    assert net.p21 == pytest.approx(exact.p21, rel=0.005)
 
 
 def test_every_finding_is_given_and_the_fit_repeats_them():
     shaky = MAP.endpoints + np.random.default_rng(0).normal(0, 0.0005, (len(MAP), 4))
     with pytest.warns(UserWarning) as caught:
-        net = sg.as_network(shaky, sg.Rectangle(-0.3, -0.3, 1.3, 1.3))
+        net = sg.as_network(shaky, sg.Rectangle(-0.3, -0.3, 1.3, 1.3), snap=0)
     printed = " ".join(repr(sg.fit_growth(net, rng=0, simulations=20)).split())
     for cause in ("snap is too tight", "boundary is loose", "empty space"):
         assert cause in printed and any(cause in str(one.message) for one in caught)
@@ -130,8 +154,8 @@ def test_every_finding_is_given_and_the_fit_repeats_them():
 def test_the_column_that_groups_pieces_is_named():
     halves = np.hstack([MAP.endpoints[:, :2], MAP.centres, MAP.centres, MAP.endpoints[:, 2:]])
     table = sg.Segments(halves.reshape(-1, 4)).to_frame().assign(fault=np.arange(2 * len(MAP)) // 2)
-    with pytest.warns(UserWarning, match="trace='fault'"):
-        sg.as_network(table, SQUARE)
+    with pytest.warns(UserWarning, match="read with trace='fault'"):
+        assert sg.as_network(table, SQUARE).nodes == NODES
 
 
 def test_several_files_or_layers_are_one_map(tmp_path):
@@ -141,8 +165,7 @@ def test_several_files_or_layers_are_one_map(tmp_path):
         x.to_geoframe("EPSG:3067").to_file(tmp_path / "both.gpkg", layer=name)
     assert sg.read_network([tmp_path / "a.csv", tmp_path / "b.csv"], SQUARE).nodes == NODES
     assert sg.read_network(tmp_path / "both.gpkg", SQUARE, layer=["a", "b"]).nodes == NODES
-    with pytest.raises(ValueError, match="Only read_network joins"):
-        sg.read_segments(tmp_path / "both.gpkg", layer=["a", "b"])
+    assert sg.read_segments(tmp_path / "both.gpkg", layer=["a", "b"], polylines="pieces") == MAP
 
 
 def test_salza_needs_no_boundary_and_no_snap():

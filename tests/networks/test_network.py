@@ -64,10 +64,10 @@ def test_salza_agrees_with_shapely():
     lines = geopandas.read_file(SALZA, layer="traces").geometry.values
     assert (net.nodes, net.clusters.max() + 1) == by_shapely(lines, window.geometry, 0.005)
     with pytest.warns(UserWarning) as caught:  # the cut ends miss the boundary too
-        sg.read_network(SALZA, window)
+        sg.read_network(SALZA, window, snap=0, clipped=1e-9)
     tight, loose = (str(warning.message) for warning in caught)
     assert "snap=0.00098" in tight and "boundary is loose" in loose
-    assert pytest.approx(net.nodes.Y, 0.02) == sg.read_network(SALZA, window, snap="auto").nodes.Y
+    assert pytest.approx(net.nodes.Y, 0.02) == sg.read_network(SALZA, window).nodes.Y
 
 
 @pytest.mark.parametrize("window", [SQUARE, DISC, JAGGED], ids=["square", "disc", "jagged"])
@@ -90,7 +90,7 @@ def test_branches_and_pieces_are_noticed_and_not_fitted():
     pieces = sg.Segments(halves.reshape(-1, 4)).to_frame()
     for lines, kind in [(branches, "branches"), (pieces, "pieces")]:
         with pytest.warns(UserWarning, match=f"look like {kind}.*trace="):
-            net = sg.as_network(lines, SQUARE)
+            net = sg.as_network(lines, SQUARE, join=False)
         with pytest.raises(sg.FitError, match=kind):
             sg.fit_growth(net)
     named = pd.concat([pieces, pd.Series(np.arange(len(pieces)) // 2, name="id")], axis=1)
@@ -100,7 +100,7 @@ def test_branches_and_pieces_are_noticed_and_not_fitted():
 @pytest.mark.parametrize(
     ("lines", "options", "cause"),
     [
-        ([[200, 200, 210, 210]], {}, "No trace lies in the window"),
+        ([[200, 200, 210, 210]], {}, "No trace lies inside the boundary"),
         (sg.Segments([]), {}, "empty"),
         (LINES, {"snap": -1}, "snap must not be negative"),
         (LINES, {"clipped": -1}, "clipped must not be negative"),
@@ -115,5 +115,5 @@ def test_duplicates_and_closed_lines_are_noticed():
     x = sg.GrowthProcess(SQUARE, 300, 0.5, 0, 0.1).sample(0)
     with pytest.warns(UserWarning, match="duplicates"):
         sg.as_network(x + x[::30], SQUARE)
-    with pytest.warns(UserWarning, match="1 line.* closed"):
+    with pytest.warns(UserWarning, match="Left out 1 closed line"):
         sg.as_network([*x.to_shapely(), shapely.box(0.1, 0.1, 0.9, 0.9).boundary], SQUARE)

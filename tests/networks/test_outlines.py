@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 import shapely
-from cases import GROWTH, MILD, SQUARE
+from cases import GROWTH, MILD, SQUARE, cautions
 from drawn_maps import read
 
 import segnb as sg
@@ -31,11 +31,18 @@ def test_each_distant_outcrop_gets_the_outline_that_it_has_alone(shifts):
     assert net.window.area == pytest.approx(len(shifts) * alone.window.area, rel=0.03)
 
 
-def test_a_stray_trace_at_the_origin_changes_nothing():
-    utm = 30 * MAP + [4e5, 6.7e6] * 2
-    alone, _, _ = outlined(utm)
-    net, _, _ = outlined(np.vstack([utm, [0, 0, 1, 1]]))
-    assert net.window.area == pytest.approx(alone.window.area, rel=0.01)
+def test_a_stray_trace_at_the_origin_is_named_unless_there_is_a_boundary():
+    utm = np.vstack([30 * MAP + [4e5, 6.7e6] * 2, [0, 0, 1, 1]])
+    with pytest.raises(ValueError, match=f"Row {len(MAP)} has the point .* give a boundary"):
+        sg.as_network(utm)
+    assert len(read(utm, (4e5, 6.7e6, 4e5 + 30, 6.7e6 + 30))) == len(MAP)
+
+
+@pytest.mark.parametrize("digits", [2, 5, 15])
+def test_traces_on_one_line_need_a_boundary(digits):
+    along = np.arange(60)[:, None] * [np.cos(1), np.sin(1)] * 7
+    with pytest.raises(ValueError, match="on one line.*Give a boundary"):
+        sg.analyse_segments(along.round(digits).reshape(-1, 4))
 
 
 @pytest.mark.parametrize(("clumps", "size", "spread"), [(25, 10, 0.1), (8, 30, 2), (60, 3, 1)])
@@ -46,13 +53,12 @@ def test_a_clustered_map_keeps_three_quarters_and_the_loss_is_stated(clumps, siz
     x = sg.Segments.from_centres(centres, 8, rng.normal(1, 0.05, len(centres)))
     _, kept, said = outlined(x.endpoints)
     assert kept >= 0.75 and f"leaves out {1 - kept:.0%} of the length" in said
-    assert "giving no window" not in said
 
 
-def test_a_map_that_no_outline_suits_is_refused():
+def test_a_map_that_no_outline_suits_gets_its_hull():
     spokes = sg.Segments.from_centres([[0, 0], [9, 0], [0, 9]], 1, [2.3, 1, 0.5])
-    with pytest.raises(sg.FitError, match=r"would leave out \d+% .*Give a window"):
-        sg.as_network(spokes)
+    _, kept, said = outlined(spokes.endpoints)
+    assert kept == pytest.approx(1) and "convex hull" in said
 
 
 def test_a_wider_window_has_more_empty_space():
@@ -87,10 +93,9 @@ def test_closing_slits_far_from_the_origin_loses_no_area():
 def test_the_reader_and_both_fits_choose_the_same_model(stop, expected):
     x = sg.GrowthProcess(SQUARE, 400, stop, 0, 0.1).sample(0)
     net = read(x, SQUARE)
-    assert net.many_junctions == ("(fit_growth) suits" in repr(net)) == expected
+    assert net.many_junctions == ("fit_growth" in repr(net)) == expected
     assert ("fit_growth" in repr(sg.fit(x, SQUARE, "a", clipped=True, rng=0))) == expected
-    said = " ".join(repr(sg.fit_growth(net, rng=0, simulations=20)).split())
-    assert ("may suit the map better" in said) == (stop == 0.03)
+    assert ("model" in cautions(sg.fit_growth(net, rng=0, simulations=20))) == (stop == 0.03)
 
 
 def test_bundles_of_parallel_fibres_are_no_junctions():

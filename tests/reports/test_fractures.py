@@ -9,8 +9,9 @@ from drawn_maps import SETS, TAILS, WINDOW, grow_sets, grow_tail
 
 import segnb as sg
 from segnb.growth.statistics import host_share
+from segnb.io.maps import read_map
+from segnb.io.options import Options
 from segnb.reports import fracture_doubts, tails
-from segnb.reports.maps import read_map
 from segnb.reports.sets import choose_sets
 
 STRIKES = [(90 - np.degrees(direction)) % 180 for direction in SETS]
@@ -41,7 +42,9 @@ def test_a_power_law_is_named_with_the_lognormal_law_and_has_a_range():
     assert f"the median is {median:.3g} (" in " ".join(report.conclusions)
     assert report.table.loc["exponent", "least"] < report.table.loc["exponent", "greatest"]
     assert len(report.conclusions) == 5 and not report.table.index.str.contains("strike").any()
-    assert "in which the traces shorter" in repr(report) and repr(report).count("- a fit in") == 6
+    assert (
+        "the fit if the traces shorter" in repr(report) and repr(report).count("- the fit if") == 6
+    )
 
 
 def test_a_lognormal_law_gets_its_parameters_and_long_fractures_that_came_first_a_doubt():
@@ -76,9 +79,9 @@ def test_files_that_each_hold_one_set_give_the_sets(tmp_path):
     files = [tmp_path / "first.csv", tmp_path / "low.csv"]
     sg.write_segments(TWO_SETS[is_first], files[0])
     sg.write_segments(TWO_SETS[~is_first & is_low], files[1])
-    by_files, _ = choose_sets(None, None, read_map(files, WINDOW, {}))
+    by_files, _ = choose_sets(None, None, read_map(files, WINDOW, Options()))
     assert by_files == pytest.approx([SETS[0], SETS[1] - 0.12], abs=4 * 0.15 / np.sqrt(300))
-    by_peaks, _ = choose_sets(None, None, read_map(TWO_SETS, WINDOW, {}))
+    by_peaks, _ = choose_sets(None, None, read_map(TWO_SETS, WINDOW, Options()))
     assert by_peaks == pytest.approx(SETS, abs=0.05)
 
 

@@ -8,12 +8,16 @@ import shapely
 from cases import GROWTH, SQUARE
 
 import segnb as sg
-from segnb.reports.maps import read_map
+from segnb.reports.settings import map_for
 from segnb.reports.wording import as_doubt, number
 
 CORNERS = [(0.0, 0.0), (1.0, 0.0), (1.0, 0.5), (0.0, 1.0)]  # the area is 0.75
 ROCK = GROWTH["lognormal"].sample(0)
 UTM = np.array([5e5, 6.7e6])
+
+
+def read_map(path, boundary, options):
+    return map_for({"path": path, "boundary": boundary, "options": options})
 
 
 def area(boundary, x=ROCK, **options):
@@ -65,7 +69,7 @@ def test_a_broken_first_corner_is_not_taken_for_a_header(tmp_path, header, cell)
 def test_a_small_loop_of_a_traced_outline_is_left_out():
     looped = [(0, 0), (1.01, 0), (1.01, -0.01), (1, -0.01), *CORNERS[2:]]
     found = read_map(ROCK, looped, {})
-    assert found.network.window.area == pytest.approx(0.75) and len(found.warned) == 1
+    assert found.network.window.area == pytest.approx(0.75)
 
 
 @pytest.mark.parametrize(
@@ -74,7 +78,7 @@ def test_a_small_loop_of_a_traced_outline_is_left_out():
         ([(0, 0), (1, 1), (1, 0), (0, 1)], "crosses itself"),
         (np.random.default_rng(0).random((30, 2)), "crosses itself"),
         ([(0, 0), (1, 1)], "at least three"),
-        ([*CORNERS, CORNERS[0], *np.add(CORNERS, 2)], "one outline at a time"),
+        ([*CORNERS, CORNERS[0], *np.add(CORNERS, 2)], "Row 4 returns to the first corner"),
         (pd.DataFrame(CORNERS * 2, columns=["x", "y"]).assign(cell=[1] * 4 + [2] * 4), "'cell'"),
         ((5, 5, 6, 6), r"around \(5.5, 5.5\).*coordinate systems"),
     ],
@@ -110,9 +114,9 @@ def in_halves(x):
 
 def test_split_lines_are_joined_by_their_column_if_they_have_one():
     pieces = in_halves(ROCK)
-    assert read_map(pieces, SQUARE, {}).sources[0].join
+    assert len(read_map(pieces, SQUARE, {}).network) == len(ROCK)
     found = read_map(pieces.assign(fault=np.arange(len(pieces)) // 2), SQUARE, {})
-    assert not found.sources[0].join and len(found.network) == len(ROCK)
+    assert "trace='fault'" in found.lines.notes[-1] and len(found.network) == len(ROCK)
     assert len(read_map(pieces, SQUARE, {"join": False}).network) == len(pieces)
 
 
@@ -126,7 +130,7 @@ def test_a_few_chance_contacts_neither_join_nor_stop_the_fit():
 @pytest.mark.parametrize(
     ("x", "boundary", "options", "kind"),
     [
-        (ROCK, (-0.003, -0.003, 1.003, 1.003), {"snap": "auto"}, "boundary"),
+        (ROCK, (-0.01, -0.01, 1.01, 1.01), {"snap": "auto"}, "boundary"),
         (ROCK.endpoints.round(3), SQUARE, {"snap": 0}, "snap"),
         (in_halves(ROCK), SQUARE, {"join": False}, "split"),
     ],

@@ -1,19 +1,29 @@
 """A saved report harms no file, and its figures show what they claim."""
 
+import itertools
 import json
 import os
+import signal
+import sys
+import tempfile
+from contextlib import suppress
 from dataclasses import replace
+from unittest import mock
 
+import geopandas
 import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 from cases import GROWTH, SQUARE
 from fibre_maps import cell
 from matplotlib import pyplot as plt
 
 import segnb as sg
-from segnb.reports.folders import RECORD, saving
+from segnb.reports.folders import BACKUP, RECORD, saving
+from segnb.reports.settings import as_json
+from segnb.version import VERSION
 
 matplotlib.use("agg")
 FIBRES = cell(np.random.default_rng(0), tau=200)
@@ -27,6 +37,20 @@ def save(folder, inputs=(), **files):
     with saving(folder, inputs) as draft:
         for name, text in files.items():
             (draft / name).write_text(text)
+
+
+SECOND = {"a": "second", "c": "second", "report.txt": "second"}
+
+
+def visible(folder):
+    return {file.name: file.read_text() for file in folder.glob("[a-z]*")}
+
+
+def two_reports(folder):
+    """Save a first report. Return its files, and those of the second one."""
+    first = {"a": "first", "b": "first", "report.txt": "first"}
+    save(folder, **first)
+    return first, SECOND
 
 
 @pytest.fixture
@@ -81,21 +105,100 @@ def test_a_record_cannot_name_a_file_outside_its_folder(folder):
     assert (folder / "a").read_text() == "first"
 
 
-@pytest.mark.parametrize("step", range(6))
+@pytest.mark.parametrize("call", ["replace", "unlink"])
+@pytest.mark.parametrize("is_done", [False, True], ids=["before", "after"])
 @pytest.mark.parametrize("failure", [OSError, KeyboardInterrupt])
-def test_a_failed_save_leaves_the_first_whole(folder, monkeypatch, step, failure):
-    before = contents(folder)
-    steps = iter(range(6))
+def test_a_save_that_fails_at_any_step_leaves_one_report_whole(tmp_path, call, is_done, failure):
+    real = getattr(os, call)
+    for step in itertools.count():
+        first, second = two_reports(tmp_path / str(step))
+        steps = itertools.count(-step)
 
-    def move(source, target):
-        if next(steps) == step:
-            raise failure
-        os.rename(source, target)
+        def failing(*paths, steps=steps, **options):
+            fails = next(steps) == 0
+            if is_done or not fails:
+                real(*paths, **options)
+            if fails:
+                raise failure
 
-    monkeypatch.setattr(os, "replace", move)
-    with pytest.raises(failure):
-        save(folder, a="second", c="second")
-    assert contents(folder) == before
+        with mock.patch.object(os, call, failing), suppress(failure):
+            save(tmp_path / str(step), **SECOND)
+        assert visible(tmp_path / str(step)) in (first, second)
+        save(tmp_path / str(step), **SECOND)
+        assert visible(tmp_path / str(step)) == second
+        if next(steps) <= 0:
+            break
+    assert step >= 4
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_a_signal_at_any_step_loses_nothing_and_the_next_save_works(tmp_path, monkeypatch, name):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))  # a killed child cannot tidy up
+    for step in itertools.count():
+        folder = tmp_path / str(step)
+        first, second = two_reports(folder)
+        if not (child := os.fork()):
+            steps = itertools.count(-step)
+
+            def stop(event, _, steps=steps):
+                if event in ("os.rename", "os.remove", "os.mkdir") and next(steps) == 0:
+                    os.kill(os.getpid(), getattr(signal, name))
+
+            try:
+                sys.addaudithook(stop)
+                save(folder, **SECOND)
+                os._exit(0 if next(steps) <= 0 else 1)
+            finally:
+                os._exit(1)
+        _, status = os.waitpid(child, 0)
+        is_torn = name == "SIGKILL" and not (folder / "report.txt").exists()
+        assert visible(folder / BACKUP if is_torn else folder) in (first, second)
+        save(folder, **SECOND)
+        assert visible(folder) == second and not (folder / BACKUP).exists()
+        if status == 0:
+            break
+    assert step >= 10
+
+
+def test_a_record_cannot_make_a_folder_disappear(folder):
+    (folder / "data").mkdir()
+    (folder / RECORD).write_text(json.dumps({"files": {"data": None}}))
+    with pytest.raises(ValueError, match="was changed"):
+        save(folder, c="second")
+    assert (folder / "data").is_dir()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs modes")
+def test_a_private_file_stays_private_and_a_read_only_one_stays(folder):
+    (folder / "a").chmod(0o600)
+    save(folder, a="second", b="second")
+    assert (folder / "a").stat().st_mode & 0o777 == 0o600
+    (folder / "b").chmod(0o444)
+    with pytest.raises(PermissionError):
+        save(folder, a="third", b="third")
+    assert (folder / "a").read_text() == "second"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
+def test_a_name_in_latin_1_is_saved_and_opens_again(tmp_path):
+    sg.write_segments(sg.Segments(FIBRES), file := tmp_path / os.fsdecode(b"c\xf4te.csv"))
+    sg.analyse_segments(str(file), simulations=0).save(tmp_path / "out")
+    record = json.loads((tmp_path / "out/settings.json").read_bytes())
+    assert record["settings"]["path"] == str(file) and record["segnb"] == VERSION
+
+
+def test_a_boundary_from_memory_is_recorded_so_that_the_run_can_be_repeated(tmp_path):
+    corners = 100 * np.array([(-1, -1), (1, -1), (0.5, 2)]) + [5e5, 6.7e6]
+    file = tmp_path / "map.gpkg"
+    sg.write_segments(sg.Segments(100 * FIBRES + [5e5, 6.7e6] * 2), file, crs=3067)
+    in_degrees = geopandas.GeoSeries([shapely.Polygon(corners)], crs=3067).to_crs(4326)
+    table = pd.DataFrame({"n": [1, 2, 3], "y": corners[:, 1], "x": corners[:, 0]})
+    for boundary in (in_degrees, table):
+        report = sg.analyse_segments(file, boundary, simulations=0)
+        settings = json.loads(as_json(report._settings, report.fit.window, ""))["settings"]
+        assert settings["boundary"].startswith("SRID=3067;")
+        assert np.allclose(sg.analyse_segments(**settings).table, report.table, equal_nan=True)
 
 
 def test_the_folder_has_all_that_is_needed_to_repeat_the_run(tmp_path, monkeypatch):

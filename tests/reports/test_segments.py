@@ -1,6 +1,8 @@
 """analyse_segments on known truths. tests/studies has the rates at which its verdicts are wrong."""
 
 import re
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -100,7 +102,7 @@ def test_a_rejected_model_names_the_distances_that_differ(failed, named):
 
 
 def test_the_report_lists_its_other_choices_or_says_that_none_succeeded():
-    assert "\n- a fit in which the boundary is moved inward by" in repr(analyse(REPELLING, BOX))
+    assert "\n- the fit if the boundary is moved inward by" in repr(analyse(REPELLING, BOX))
     centres = np.column_stack([np.linspace(0.2, 9.8, 40), np.full(40, 0.02)])
     in_a_strip = sg.Segments.from_centres(centres, np.linspace(0.1, 0.2, 40), 0.05)
     report = analyse(in_a_strip, (0, 0, 10, 0.04))  # moved inward, this boundary encloses nothing
@@ -226,3 +228,30 @@ def test_y_downward_mirrors_the_direction_that_is_quoted_and_the_map_that_is_dra
         assert quoted in " ".join(report.conclusions)
         assert report.plot("map").axes[0].yaxis_inverted() == y_downward
     plt.close("all")
+
+
+def test_one_segment_that_spans_a_strip_has_the_corrected_values_withheld():
+    rng = np.random.default_rng(0)
+    x = sg.Segments.from_centres(rng.uniform(5, [55, 165], (150, 2)), 5, rng.normal(0, 0.3, 150))
+    report = analyse(x + sg.Segments([[0.02, 85, 59.98, 85.5]]), (0, 0, 60, 170))
+    values = report.table["value"]
+    assert values["observed mean length"] == pytest.approx((750 + 59.96) / 151, rel=1e-4)
+    assert report.table.loc["tau":].isna().all(axis=None) and np.isfinite(values["a"])
+    assert "withheld" in repr(report) and not report.plot("laws").axes[0].lines
+    plt.close()
+
+
+def test_segments_that_are_left_out_of_tau_are_a_doubt():
+    x = np.vstack([cell(np.random.default_rng(0)), [-1, -0.5, 1, 0.5]])
+    assert "left out" in kinds(analyse(x, (-1, -0.5, 1, 0.5), contained=True))
+
+
+def test_reports_in_threads_agree_and_leave_the_warnings_alone():
+    maps = [np.vstack([cell(np.random.default_rng(k)), [0, 0, 0, 0]]) for k in range(6)]
+    alone = [repr(analyse(x)) for x in maps]
+    shown = warnings.showwarning, warnings._showwarnmsg_impl
+    with ThreadPoolExecutor(3) as pool:
+        assert list(pool.map(lambda x: repr(analyse(x)), maps)) == alone
+    assert "zero length" in alone[0] and shown == (warnings.showwarning, warnings._showwarnmsg_impl)
+    with pytest.raises(UserWarning):  # as pytest has set it
+        warnings.warn("a later warning", stacklevel=1)

@@ -8,7 +8,7 @@ from cases import study
 from drawn_maps import SETS, TAILS, WINDOW, grow_sets, grow_tail
 
 import segnb as sg
-from segnb.reports.maps import read_map
+from segnb.io.maps import read_map
 from segnb.reports.sets import choose_sets
 
 NAMES = {"pareto": "power law", "lognorm": "lognormal", "expon": "exponential"}

@@ -10,6 +10,13 @@ from ...checks import Array, probability
 from ...laws.kernels import AxialKernel, LogKernel, in_chunks
 
 
+def smooth(directions: Array, weights: Array, concentration: float | None = None) -> AxialKernel:
+    """By default, smooth less than is best for the curve, to keep the bands' bias small."""
+    if concentration is None:
+        concentration = 2 * AxialKernel(directions, weights=weights).concentration
+    return AxialKernel(directions, concentration, weights)
+
+
 def normal_interval(value: float, error: float, level: float, log: bool) -> tuple[float, float]:
     """value ± so many standard errors; if ``log``, the error is that of the value's logarithm."""
     half = float(ndtri((1 + probability("level", level)) / 2)) * error
@@ -32,17 +39,21 @@ def record_factor(terms: Array) -> float:
     return float(np.exp(np.log(terms[:k] / terms[k]).mean())) if k else 1.0
 
 
-def next_record(lengths: Array, shares: Array) -> float:
-    """By what share the mean length would grow with a segment longer than any yet seen.
+def mean_length_interval(
+    lengths: Array, shares: Array, error: float, level: float
+) -> tuple[float, float]:
+    """Limits for the mean m = Σ sᵢ rᵢ, given the standard error of its logarithm.
 
-    Let the lengths rᵢ have the weights sᵢ, which add up to 1. Their mean is m = Σ sᵢ rᵢ, and its
-    terms have the `record_factor` c. If the longest segment has the length r and the weight s, we
-    add a segment with the length r and the weight c s. To first order, the mean then grows by the
-    share c s (r/m − 1).
+    A sample that lacks its rare long segments underestimates both the mean and its error. So the
+    upper limit allows for one more segment, as Fay and Feuer (1997) do for rare events. It has the
+    greatest length r, and c times the greatest weight s, where c is the `record_factor` of the
+    terms sᵢ rᵢ. To first order, the mean then grows by the share c s (r/m − 1).
     """
-    terms = shares * lengths
-    longest = lengths.argmax()
-    return float(record_factor(terms) * shares[longest] * (lengths[longest] / terms.sum() - 1))
+    mean = float(shares @ lengths)
+    extra = record_factor(shares * lengths) * shares.max() * max(lengths.max() / mean - 1, 0)
+    low, _ = normal_interval(mean, error, level, log=True)
+    _, high = normal_interval(mean * (1 + extra), np.hypot(error, extra), level, log=True)
+    return low, high
 
 
 def normal_band(

@@ -9,7 +9,7 @@ from ...checks import Array
 from ...geometry.segments import Segments
 from ...geometry.windows import Rectangle, Window
 from ...networks.abutments import many_junctions
-from ...notes import Note, warn_user
+from ...notes import Note, other_model, warn_user
 from .constants import NormalisingConstants
 from .inclusion import ROUNDING, Setting
 
@@ -48,7 +48,7 @@ def _instead(setting: Setting) -> str:
     return " in place of contained=True" if setting.contained else ""
 
 
-def edge_caution(x: Segments, setting: Setting) -> Note | None:
+def edge_caution(x: Segments, setting: Setting) -> list[Note]:
     """Say so if ends pile up at the edge, beyond those that the tolerance counts as cut."""
     window = setting.window
     tolerance = setting.tolerance
@@ -70,7 +70,7 @@ def edge_caution(x: Segments, setting: Setting) -> Note | None:
         if bdtrc(count - nearer - 1, len(gaps) - nearer, 2.5 * (high - low) / band) < 1e-6:
             width = float(f"{tolerance + high:.2g}")
             clipped = True if high == rounding and not tolerance else width
-            return Note(
+            note = Note(
                 f"The pattern looks clipped: {count} {'more ' if tolerance else ''}ends lie within "
                 f"{width:g} of the boundary. That biases every estimate.",
                 "boundary",
@@ -78,7 +78,17 @@ def edge_caution(x: Segments, setting: Setting) -> Note | None:
                 "of the map.",
                 clipped=clipped,
             )
-    return None
+            return [note]
+    return []
+
+
+def left_out(included: int, used: int) -> list[Note]:
+    fact = (
+        f"{included - used} of {included} segments fit inside the boundary in one position only, "
+        "as when they are cut at both ends. They serve as neighbours, but are left out of tau "
+        "and the reference law."
+    )
+    return [Note(fact, "left out")] if used < included else []
 
 
 def tail_matters(x: Segments, window: Window) -> bool:
@@ -88,15 +98,13 @@ def tail_matters(x: Segments, window: Window) -> bool:
     return bool(lengths[lengths > np.hypot(*sides.T).min() / 2].sum() > lengths.sum() / 10)
 
 
-def junction_caution(x: Segments) -> Note | None:
-    if not x.of_network and not many_junctions(x.endpoints, np.arange(len(x))):
-        return None
-    return Note(
-        "Many ends lie on other segments. This model rejects a segment that crosses, and never "
-        "stops one, so it does not suit the map: tau and the reference law may mean nothing.",
-        "model",
-        "Use fit_growth, on the traces as read_network gives them.",
-    )
+def mismatches(x: Segments, setting: Setting, a: float, b: float, weights: Array) -> list[Note]:
+    """Where the pattern does not suit the model, or hides a part of g."""
+    if many_junctions(x.endpoints, np.arange(len(x))):
+        return [other_model(many_junctions=True)]
+    if a < 0 and (share := missing_share(x, setting, a, b, weights)) > 0.1:
+        return [_missing_caution(share, setting)]
+    return []
 
 
 def missing_share(x: Segments, setting: Setting, a: float, b: float, weights: Array) -> float:
@@ -113,7 +121,7 @@ def missing_share(x: Segments, setting: Setting, a: float, b: float, weights: Ar
     return float(worst / weights.sum())
 
 
-def missing_caution(share: float, setting: Setting) -> Note:
+def _missing_caution(share: float, setting: Setting) -> Note:
     cure = "If you can assume a von Mises law, fit_marks includes these directions."
     rise = f"{share:.0%}" if share < 10 else "more than 1000%"
     return Note(

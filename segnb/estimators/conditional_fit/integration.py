@@ -18,7 +18,6 @@ from ...geometry.positions import BLOCK, FIBONACCI, Lattices, Positions, chunks
 from ...geometry.segments import Segments
 from ...geometry.windows import Disc, lens_rule
 from ...model import covariate
-from ...notes import warn_user
 from ...progress import progress
 from ..refusals import no_interacting_pair
 from .inclusion import Included
@@ -106,12 +105,6 @@ def tabulate(included: Included, estimated: Array, points: int, rng: Seed) -> Ta
         raise FitError("No segment has room to move in the window. Use contained=False.")
 
     rows = included.rows[np.concatenate([block.rows for block in blocks])]
-    if stuck := len(included.rows) - len(rows):
-        warn_user(
-            f"{stuck} of {len(included.rows)} segments fit the window in one position only, as "
-            "when clipped at both ends. They serve as neighbours, but are left out of τ and "
-            "the reference law."
-        )
     boxes = 1 if setting.within is None else BOXES
     return Table(rows, own[rows], blocks, boxes, pairs, estimated)
 

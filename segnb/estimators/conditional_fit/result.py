@@ -1,9 +1,8 @@
 """What `fit` returns: estimates, intervals, densities with bands, and the fitted model."""
 
-import textwrap
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,32 +12,19 @@ from ...geometry.segments import Segments, segments_from_ends
 from ...geometry.windows import Window
 from ...laws.kernels import AxialKernel, LogKernel, ProductKernel
 from ...model import SegmentProcess
-from ...notes import Note
+from ...notes import Note, printed
 from ...potentials import Crossing
 from ..refusals import refuse_attraction
 from . import cautions
 from .bands import kernel_band, normal_interval
 from .inclusion import Setting, choose
 from .simulation import Shuffle, View, boxed, view_of
-from .variance import Sandwich
+from .variance import Errors
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _NAMES = ("a", "b", "tau")
-
-
-def smooth(directions: Array, weights: Array, concentration: float | None = None) -> AxialKernel:
-    """By default, smooth less than is best for the curve, to keep the bands' bias small."""
-    if concentration is None:
-        concentration = 2 * AxialKernel(directions, weights=weights).concentration
-    return AxialKernel(directions, concentration, weights)
-
-
-class Errors(NamedTuple):
-    standard: Array  # of a, b and log τ
-    integration: Array  # the part that comes from having finitely many integration points
-    sandwich: Sandwich
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +47,7 @@ class ConditionalFit:
     setting: Setting
     rows: Array  # of the included segments, in the kernels' order
     errors: Errors
-    edge_note: Note | None  # the caution, if the pattern looks clipped
+    notes: list[Note]  # what `fit` warns of
 
     @property
     def window(self) -> Window:
@@ -193,16 +179,9 @@ class ConditionalFit:
 
     @cached_property
     def _mismatches(self) -> list[Note]:
-        """Where the pattern does not suit the model, or hides a part of g."""
-        x = self.pattern
-        setting = self.setting
-        junctions = cautions.junction_caution(x)
-        attraction = cautions.attraction(setting, self.interval("a")[0]) if self.a > 0 else None
-        notes = [attraction, self.edge_note, junctions]
-        if self.a < 0 and not junctions:
-            share = cautions.missing_share(x, setting, self.a, self.b, self.weights)
-            notes.append(cautions.missing_caution(share, setting) if share > 0.1 else None)
-        return [note for note in notes if note]
+        notes = [cautions.attraction(self.setting, self.interval("a")[0])] if self.a > 0 else []
+        notes += self.notes
+        return notes + cautions.mismatches(self.pattern, self.setting, self.a, self.b, self.weights)
 
     def cautions(self, free_lengths: bool = True, cure: str | None = None) -> list[Note]:
         """Reasons to distrust τ̂ and ĝ. ``cure`` replaces the advice on uneven weights."""
@@ -247,18 +226,10 @@ class ConditionalFit:
         if self.setting.potential != Crossing():
             kind += f", with {self.setting.potential!r}"
         count = f"{used} of {len(self.pattern)}" if used < len(self.pattern) else f"{used}"
-        lines = [
-            f"Conditional fit to {count} segments ({kind})",
-            f"{'':4}{'estimate':>10}{'std. error':>12}{'95% interval':>24}{'integration':>13}",
-        ]
-        for name in (*self.terms, "tau"):
-            low, high = self.interval(name)
-            interval = f"{low:.4g} to {high:.4g}"
-            error = self.standard_error(name)
-            noise = self.integration_error(name)
-            integration = "negligible" if noise < 1e-3 * error else f"{noise:.2g}"
-            value = getattr(self, name)
-            lines.append(f"{name:4}{value:10.4g}{error:12.3g}{interval:>24}{integration:>13}")
-        lines.append(f"Effective sample size of the weights: {self.effective_sample_size:.0f}")
-        notes = self._cautions + self.remarks()
-        return "\n".join(lines + [textwrap.fill(note, 88) for note in notes])
+        table = self.summary().rename(columns={"integration error": "integration"})
+        is_negligible = table["integration"] < 1e-3 * table["std. error"]
+        table["integration"] = table["integration"].map("{:.2g}".format)
+        table.loc[is_negligible, "integration"] = "negligible"
+        size = f"Effective sample size of the weights: {self.effective_sample_size:.0f}"
+        title = f"Conditional fit to {count} segments ({kind})"
+        return printed(title, table, 4, [size, *self._cautions, *self.remarks()])

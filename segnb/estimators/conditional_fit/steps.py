@@ -1,29 +1,30 @@
 """The conditional estimator of chapter 6. The numbers of equations are those of the book."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import logsumexp
 
 from ...checks import Array, FitError, Seed, one_of, whole
 from ...geometry.segments import Segments, equal_lengths
-from ...geometry.windows import Window
+from ...io.readers import pattern_and_window
 from ...laws.kernels import LogKernel
 from ...model import Covariate
 from ...notes import warn_user
 from ...potentials import Crossing, Potential
 from ...progress import progress
-from .cautions import edge_caution
+from .bands import smooth
+from .cautions import edge_caution, left_out
 from .inclusion import Included, Setting, choose
 from .integration import A, B, Moments, Table, tabulate
-from .result import ConditionalFit, Errors, smooth
-from .variance import Sandwich, neighbours_in
+from .result import ConditionalFit
+from .variance import Errors, Sandwich, neighbours_in
 
 
 def fit(
-    x: Segments,
-    window: Window,
+    x: Any,
+    window: Any,
     terms: Sequence[str] = ("a", "b"),
     contained: bool = False,
     potential: Potential = Crossing(),
@@ -41,7 +42,8 @@ def fit(
 
     Given its marks and the other segments, a centre has the density exp(b d + a Σ Φ) / Z, free of
     τ and g. The product of these is maximised. Then τ̂ = Σ 1/Zᵢ, and ĝ is a kernel estimate with
-    the weights 1/Zᵢ. ``contained``, ``potential`` and ``d`` are as in `SegmentProcess`.
+    the weights 1/Zᵢ. ``contained``, ``potential`` and ``d`` are as in `SegmentProcess`. The pattern
+    and the window may have any form that `read_segments` and `read_window` take.
 
     - ``clipped``: the window's edge cuts segments. Those that touch or leave it serve only as
       neighbours. A number is a tolerance: an end that near to the edge counts as cut.
@@ -63,11 +65,25 @@ def fit(
     >>> high < 0
     True
     """
+    x, window = pattern_and_window(x, window)
     setting = Setting(window, contained, potential, d, border, clipped, within)
+    result = estimate(x, setting, terms, rng, points, bandwidth, concentration)
+    warn_user(*result.notes)
+    return result
+
+
+def estimate(
+    x: Segments,
+    setting: Setting,
+    terms: Sequence[str],
+    rng: Seed,
+    points: int = 233,
+    bandwidth: float | None = None,
+    concentration: float | None = None,
+) -> ConditionalFit:
+    """The five steps of `fit`."""
     terms = _terms(terms)
     included = choose(x, setting).by_position()  # step 1
-    if at_edge := edge_caution(x, setting):
-        warn_user(at_edge)
     estimated = np.isin(["a", "b"], terms)
     table = tabulate(included, estimated, whole("points", points, least=30), rng)  # step 2
     best = maximise(table)  # step 3
@@ -78,8 +94,9 @@ def fit(
     lengths = None if equal_lengths(marks) else LogKernel(marks.lengths, bandwidth, shares)
     weights = np.bincount(table.rows, tau * shares, len(x))
     a, b = best.theta.tolist()
+    notes = edge_caution(x, setting) + left_out(len(included.rows), len(table.rows))
     return ConditionalFit(
-        a, b, tau, terms, x, weights, directions, lengths, setting, table.rows, errors, at_edge
+        a, b, tau, terms, x, weights, directions, lengths, setting, table.rows, errors, notes
     )
 
 

@@ -4,6 +4,7 @@ It follows Coeurjolly and Rubak (2013), who derived it for any GNZ residual.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -143,3 +144,9 @@ def _box_effects(
     columns = [own_phi + mean_a, mean_b, 1 - 1 / growth, own_phi]
     means = [np.bincount(pair, column) / BOXES for column in columns]
     return codes, np.column_stack(means).astype(np.float32)
+
+
+class Errors(NamedTuple):
+    standard: Array  # of a, b and log τ
+    integration: Array  # the part that comes from having finitely many integration points
+    sandwich: Sandwich

@@ -1,6 +1,5 @@
 """What `fit_marks` returns: estimates, intervals, densities with bands, and the fitted model."""
 
-import textwrap
 from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -11,10 +10,16 @@ from numpy.typing import ArrayLike
 from ...checks import Array, one_of
 from ...laws.kernels import AxialKernel, LogKernel
 from ...model import SegmentProcess
-from ...notes import Note
-from ..conditional_fit.bands import kernel_band, next_record, normal_band, normal_interval
+from ...notes import Note, printed
+from ..conditional_fit.bands import (
+    kernel_band,
+    mean_length_interval,
+    normal_band,
+    normal_interval,
+    smooth,
+)
 from ..conditional_fit.cautions import pass_on, weights_caution
-from ..conditional_fit.result import ConditionalFit, smooth
+from ..conditional_fit.result import ConditionalFit
 from .likelihood import Margin, Product
 from .margins import Family, Nonparametric
 
@@ -132,18 +137,16 @@ class MarksFit:
         If the lengths have no family, the upper limit for their mean allows for one more long
         segment. Let t₁ ≥ t₂ ≥ … be the terms of the mean, weight times length, and
         let k = √n. The tail index of Hill (1975) is γ = (1/k) Σ log(tᵢ / tₖ₊₁), summed over i ≤ k.
-        The extra segment is as long as the longest one, and has exp(γ) times its weight.
+        The extra segment is as long as the longest one, and has exp(γ) times the largest weight.
         """
         one_of("The name of an estimate", name, *self._estimates)
         value, error = map(float, self._estimates[name])
         if error == np.inf:
             return 0.0, np.inf
-        low, high = normal_interval(value, error, level, log=name != "mu")
         lengths = self._product.lengths
         if name == "mean length" and isinstance(lengths, Nonparametric):
-            extra = next_record(lengths.atoms, lengths.mass)  # as in the bands: one more segment
-            _, high = normal_interval(value * (1 + extra), np.hypot(error, extra), level, log=True)
-        return low, high
+            return mean_length_interval(lengths.atoms, lengths.mass, error, level)
+        return normal_interval(value, error, level, log=name != "mu")
 
     def summary(self, level: float = 0.95) -> "pd.DataFrame":
         """A table of the estimates, their standard errors and their intervals."""
@@ -212,7 +215,7 @@ class MarksFit:
             else "Here what is assumed of the marks takes their place, so try other assumptions."
         )
         notes = self.fit.cautions(isinstance(of_r, Nonparametric), cure)
-        if uneven and weights_caution(cure) not in notes:
+        if uneven and all(note.kind != "weights" for note in notes):
             notes.append(weights_caution(cure))
         if isinstance(of_r, Family) and self.unseen_share > 0:
             seen = (of_r.mass - self._unseen) @ of_r.atoms / self.mean_length
@@ -231,15 +234,11 @@ class MarksFit:
         if self.lengths is None:
             lengths = "equal"
         directions = "von Mises" if isinstance(of_phi, Family) else "free"
-        lines = [
+        title = (
             f"Independent marks of {len(of_r.data)} segments: lengths {lengths}, "
-            f"directions {directions}",
-            f"{'':12}{'estimate':>10}{'std. error':>12}{'95% interval':>24}",
-        ]
-        for name, (value, error, low, high) in self.summary().iterrows():
-            interval = f"{low:.4g} to {high:.4g}"
-            lines.append(f"{name:12}{value:10.4g}{error:12.3g}{interval:>24}")
+            f"directions {directions}"
+        )
+        lines = []
         if isinstance(of_r, Family):
             lines.append(f"AIC {self.aic:.1f}; too long to be seen whole: {self.unseen_share:.1%}")
-        notes = self._cautions() + self.fit.remarks()
-        return "\n".join(lines + [textwrap.fill(note, 88) for note in notes])
+        return printed(title, self.summary(), 4, [*lines, *self._cautions(), *self.fit.remarks()])

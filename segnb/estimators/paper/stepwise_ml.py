@@ -12,6 +12,7 @@ from scipy.optimize import brentq
 from ...checks import Array, FitError, Seed, generator, instance, whole
 from ...geometry.segments import Segments, axial, equal_lengths, segments_from_centres
 from ...geometry.windows import Disc, check_pattern, lens_rule
+from ...io.readers import pattern_and_window
 from ...laws.kernels import AxialKernel, BetaKernel, ProductKernel
 from ...laws.marks import Tabulated
 from ...model import SegmentProcess
@@ -169,6 +170,7 @@ def fit_stepwise_ml(
     True
     """
     instance("The window of the stepwise estimator", disc, Disc, "a Disc")
+    x, _ = pattern_and_window(x, disc)
     check_pattern(x, disc, contained=True)
     k = whole("classes", classes, least=2 if corrected else 1, most=10**6)
     number = whole("test_segments", test_segments, least=100, most=10**7)

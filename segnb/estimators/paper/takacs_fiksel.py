@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 from ...checks import Array, FitError, Seed, generator, whole
 from ...geometry.segments import Segments, equal_lengths, segments_from_centres
 from ...geometry.windows import Window, check_pattern
+from ...io.readers import pattern_and_window
 from ...laws.kernels import AxialKernel
 from ...laws.marks import Tabulated, direction_pdf
 from ...model import SegmentProcess
@@ -60,6 +61,7 @@ def fit_takacs_fiksel(
     >>> -0.8 < fit_takacs_fiksel(model.sample(rng=0), model.window, rng=0).a < -0.2
     True
     """
+    x, window = pattern_and_window(x, window)
     check_pattern(x, window, contained=False)
     if not equal_lengths(x):
         raise ValueError(

@@ -8,7 +8,7 @@ from cases import DISC, GAMMA, GENERAL, JAGGED, MILD, SQUARE, STREAM, view
 from scipy import integrate, optimize, special, stats
 
 import segnb as sg
-from segnb.estimators.conditional_fit.bands import next_record
+from segnb.estimators.conditional_fit.bands import record_factor
 
 
 def poisson_fit(lengths, tau=400, window=SQUARE, contained=False):
@@ -150,8 +150,7 @@ def test_the_next_record_of_a_pareto_tail_is_longer_by_its_closed_form():
     n, rng = 2500, np.random.default_rng(0)
     excess = []
     for r in stats.pareto(3).rvs((100, n), rng):
-        like_the_longest = (r.max() / r.mean() - 1) / n
-        excess.append(np.log(next_record(r, np.full(n, 1 / n)) / like_the_longest))
+        excess.append(np.log(record_factor(r)))
     sg.check_mean("mean excess", excess, 1 / 3)
 
 

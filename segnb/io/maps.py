@@ -1,0 +1,177 @@
+"""The one path from the sources of a map to its traces, its window and its network."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..checks import LimitError
+from ..geometry.windows import Window
+from ..networks.findings import Reading, findings, is_mostly_split
+from ..networks.network import Network, network_in
+from ..networks.outlines import drawn_boundary
+from ..networks.snap import better_edge, better_snap
+from ..notes import Note
+from .boundaries import Boundary, boundaries_of, window_of
+from .cleaning import are_duplicates, as_one_map, cleaned, joined, smoothed, stray_point
+from .options import Options
+from .polylines import LEAST_EVIDENCE, Polylines
+from .sources import contents_of, each_source, name_of, naming
+from .systems import to_plane
+from .traces import traces_of
+
+
+class Drawn(NamedTuple):
+    """The traces and the boundary of a map, in one plane."""
+
+    lines: Polylines
+    window: Window | None
+    sources: list[tuple[str, Polylines]]  # the name and the traces of each file or layer
+
+
+def read_lines(given: Any, boundary: Any, options: Options, as_stored: bool = False) -> Drawn:
+    """Read each file or layer. With ``as_stored``, a pattern that we wrote is not corrected."""
+    for_boundary = Options(
+        layer=options.boundary_layer,
+        decimal=options.decimal,
+        encoding=options.encoding,
+        planar=options.planar,
+    )
+    boundaries = [] if boundary is None else boundaries_of(boundary, for_boundary)
+    layers = options.layer if isinstance(options.layer, list | tuple) else [options.layer]
+    sources: list[Polylines] = []
+    names = []
+    for source, layer in product(each_source(given), layers or [None]):
+        with naming(source):
+            contents = contents_of(source, replace(options, layer=layer), ["LineString", "Point"])
+            lines = traces_of(contents, options)
+            as_stored &= lines.is_stored
+            lines = _in_plane(lines, sources, boundaries, options, as_stored)
+            sources.append(cleaned(lines, options))
+        name = name_of(source) or f"map {len(sources)}"
+        names.append(name if layer is None else f"the layer {layer!r} of {name}")
+    if as_stored and len(sources) == 1:
+        [lines] = sources
+        fact = "Kept {} duplicate(s), as a stored pattern is read whole. They count as crossings"
+        lines = lines.noting_at(are_duplicates(lines), fact)
+    else:
+        lines = as_one_map(sources, names, options)
+    window, notes = window_of(boundaries, for_boundary, lines) if boundaries else (None, [])
+    return Drawn(lines.noting(*notes), window, list(zip(names, sources, strict=True)))
+
+
+def _in_plane(
+    lines: Polylines,
+    earlier: list[Polylines],
+    boundaries: list[Boundary],
+    options: Options,
+    as_stored: bool,
+) -> Polylines:
+    """Convert the lines to the system of the earlier sources, or else to one that suits them."""
+    if lines.crs is None and options.crs is None:  # they share the system of a boundary around them
+        for window, corners in boundaries:
+            if corners.crs is not None and window.contains(lines.vertices[:, :2]).any():
+                lines = lines._replace(crs=corners.crs)
+    if earlier and earlier[0].crs is not None:
+        lines = lines._replace(crs=lines.crs or earlier[0].original or earlier[0].crs)
+        options = replace(options, crs=earlier[0].crs)
+    return to_plane(lines, options, as_stored)
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    """A map as it was read."""
+
+    network: Network  # the traces inside the boundary, with the findings on them
+    lines: Polylines  # all the traces, inside or outside, with the notes of the reading
+    sources: list[tuple[str, Polylines]]
+    drawn: bool  # whether the boundary is an outline that we drew
+    y_downward: bool
+
+    @property
+    def unit(self) -> str:
+        """The unit of length with a space before it, if the file names one."""
+        crs = self.lines.crs
+        return " m" if crs is not None and crs.axis_info[0].unit_name == "metre" else ""
+
+    def on_the_page(self, directions: Any) -> Any:
+        """Angles from the x axis to the y axis, as anticlockwise angles on the page, or back."""
+        return -directions if self.y_downward else directions
+
+
+def read_map(given: Any, boundary: Any, options: Options) -> Map:
+    """Read a map. By default, its lines are joined only if it could not be fitted otherwise."""
+    found = map_of(read_lines(given, boundary, options), options)
+    if options.join is not None or options.polylines == "pieces":
+        return found
+    for finding in found.network.findings:
+        if finding.kind == "split" and finding.advice and is_mostly_split(found.network):
+            [(name, value)] = finding.advice.items()
+            if name == "join" and len(found.network) < LEAST_EVIDENCE:
+                break
+            found = read_map(
+                given, boundary, replace(replace(options, join=False), **finding.advice)
+            )
+            fact = (
+                f"{finding.fact} They were therefore read with {name}={value!r}. To keep them "
+                "apart, use the option join=False."
+            )
+            return replace(found, lines=found.lines.noting(Note(fact, "remark")))
+    return found
+
+
+def map_of(drawn: Drawn, options: Options) -> Map:
+    """Find the network. What the options leave open, the map decides."""
+    snap = 0.0 if options.snap in (None, "auto") else float(options.snap)
+    separate = smoothed(drawn.lines)
+    lines = joined(separate, snap) if options.join else separate
+    clipped = options.clipped
+    notes = []
+    if drawn.window is None:
+        if stray := stray_point(lines):
+            raise ValueError(f"{stray} Correct or delete it. If it is right, give a boundary.")
+        window, is_tight, note = drawn_boundary(*lines.pieces())
+        notes.append(note)
+        clipped = clipped if is_tight else False
+    else:
+        window = drawn.window
+        notes += _outside(drawn.sources, window)
+
+    network = network_in(*lines.pieces(), window, snap, clipped)
+    is_automatic = options.snap in (None, "auto")
+    with suppress(LimitError):  # a search that is too large must not stop the reading
+        while is_automatic and (snap := better_snap(network) or snap) > network.snap:
+            lines = joined(separate, snap) if options.join else separate
+            network = network_in(*lines.pieces(), window, snap, clipped)
+    if clipped is True and drawn.window is not None and (edge := better_edge(network)):
+        network = network_in(*lines.pieces(), window, snap, edge)
+        fact = f"Many ends just miss the boundary, so an end within {edge:g} of it counts as cut."
+        notes.append(Note(fact, "remark"))
+    if network.window is not window:
+        notes.append(
+            Note("The mapped area has gaps that are narrower than snap, and they were closed.")
+        )
+
+    network = replace(network, snap_is_automatic=is_automatic)
+    gaps = window.edge_gaps(lines.chords().reshape(-1, 2), 2 * network.edge)
+    reading = Reading(
+        column=lines.grouping,
+        joined=bool(options.join),
+        cuts=clipped is not False,
+        drawn=drawn.window is None,
+        snapped=int(np.sum(gaps <= network.edge)),
+    )
+    network = replace(network, findings=findings(network, reading))
+    y_downward = lines.y_downward if options.y_downward is None else options.y_downward
+    return Map(network, lines.noting(*notes), drawn.sources, reading.drawn, y_downward)
+
+
+def _outside(sources: list[tuple[str, Polylines]], window: Window) -> list[Note]:
+    """A note on each of several sources that misses the boundary."""
+    return [
+        Note(f"No trace of {name} lies inside the boundary. Check its coordinates.")
+        for name, lines in sources
+        if len(sources) > 1 and not len(lines.pieces()[0].clip(window))
+    ]
