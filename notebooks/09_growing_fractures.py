@@ -600,10 +600,10 @@ sg.check_that(errors.idxmin(axis=1) == "fit_growth", "the fit has the smallest b
 #
 # ## 9.5 Maps as people draw them
 #
-# A real map has two kinds of error, and each needs one option. **If the ends miss their hosts, read
-# the map with `snap="auto"`. If short traces were left out, pass `shortest`, the length above which
-# every trace was mapped.** This section shows why these options are needed, and how the fit uses
-# them.
+# A real map has two kinds of error. **If the ends miss their hosts, the reader chooses `snap` from
+# the map. That is the default, which can also be written as `snap="auto"`. If short traces were
+# left out, pass `shortest`, the length above which every trace was mapped.** This section shows why
+# these options are needed, and how the fit uses them.
 #
 # We imitate a person with the next function. It moves each end by a normal error, and leaves out
 # the traces below some length.

@@ -203,7 +203,8 @@
 #   diameter.
 #
 # A window can be a `sg.Rectangle`, a `sg.Disc` or a `sg.Polygon`. A polygon may have holes and
-# several parts.
+# several parts. The readers, the reports and the estimators also take a map or a window in any of
+# the forms of section B.7. A model needs a window, which `sg.read_window` makes from such a form.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Imports
@@ -310,10 +311,11 @@ fit.summary().round(2)
 #
 # | the caution says | it appears when |
 # | --- | --- |
-# | The model does not suit the map. | Many traces end on others, by the rule of section B.8. For the chords of bent traces, the reader applies this rule to the traces. |
+# | The model for fractures suits the map. | Many segments end on others, by the rule of section B.8. The chords of bent traces hide this, so for those `sg.read_segments` gives the warning. |
 # | The estimate of $a$ is positive. | The caution names the usual causes, unless the interval for $a$ contains 0. |
 # | There is almost no room in some directions. | One more segment, in the direction with the smallest $Z$, would raise $\hat\tau$ by more than 10%. |
 # | A few segments carry most of the weight. | The effective sample size is less than 10% of the number of segments. |
+# | Some segments are left out of $\tau$. | They fit inside the boundary in one position only. |
 # | The pattern looks clipped. | Unusually many endpoints lie at the boundary. |
 # | Some segments are long compared with the map. | More than 10% of the total length is in segments longer than half the width of the window. |
 #
@@ -357,36 +359,28 @@ sg.check_that(on_cluster == on_one_core, "a cluster gives the same patterns")
 #
 # ### Formats that are read
 #
-# The function `sg.read_segments` recognises the following formats. The argument `crs` names a
-# coordinate reference system, such as `"EPSG:3067"`.
+# All the readers and both reports read a map in the same way, and take the same options, which
+# `help(sg.read_segments)` lists. They recognise the following formats. The argument `crs` names a
+# coordinate reference system, such as `"EPSG:3067"`. A list of files or layers is read as one map.
 #
 # | format | how it is recognised |
 # | --- | --- |
-# | endpoints | The columns are `x0 y0 x1 y1` or `x1 y1 x2 y2`, or names such as `start_x start_y end_x end_y`. The words begin/end and from/to work too. Four columns without a header also work. Easting and northing may replace x and y. Longitude and latitude need `crs=`. |
+# | endpoints | The columns are `x0 y0 x1 y1` or `x1 y1 x2 y2`, or names such as `start_x start_y end_x end_y`. The words begin/end and from/to work too. Four columns without a header also work. Easting and northing, or longitude and latitude, may replace x and y. |
 # | centre, length and angle | The columns are `x y`, `length`, and an angle. Names such as `centre_x`, `center_x`, `centroid_x`, `mid_x` and `cx` work too. |
 # | one piece of a trace per row | Use either format above, and name the column that groups the rows with `trace=`. If there is no such column, pass `join=True` (section 8.2). Pieces that meet end to end are joined, in any order. If the endpoints are computed from an angle, they are rounded, so consecutive pieces need not meet exactly. |
-# | one vertex per row | The columns are `x y`, and `trace=` groups the rows, which must be in order. Names such as `point_x`, `coord_x`, `vertex_x` and `node_x` work too. A column `vertex_part` separates the parts of a trace. A GIS layer of points works in the same way. |
+# | one vertex per row | The columns are `x y`, and `trace=` groups the rows, which must be in order. Names such as `point_x`, `coord_x`, `vertex_x` and `node_x` work too. A column `vertex_part` separates the parts of a trace. A GIS layer of points works in the same way. If each two rows are the ends of one segment, pass `columns="pairs"`. |
 # | well-known text (WKT) | One column contains text such as `LINESTRING (0 0, 1 1)`. `MULTILINESTRING`, and a prefix such as `SRID=3067;`, work too. |
 # | FracPaQ | A `.txt` file has one polyline per row, as x y pairs. Short rows may be filled up with empty cells. |
 # | FilamentSensor | The file has a `%filaments` section. The result is in the coordinates of the image, where y grows downward. |
 # | GMT | Each row has one vertex. Each trace begins with a row that starts with `>`. Any file with the suffix `.gmt` is also read. |
-# | geographic information systems (GIS) | With the optional dependency `gis`, any local file that the library GDAL reads: GeoJSON, GeoPackage, a shapefile, FlatGeobuf, MapInfo, KML, a `.gdb` folder, and others. The common formats may be inside a `.zip`. A file that only refers to other data, such as a `.vrt` file, is refused. Reading a file makes no request to the internet, so a coordinate system that is given as a link is ignored, with a warning. The parts of a multi-line are joined where they meet end to end, with a warning. |
+# | geographic information systems (GIS) | With the optional dependency `gis`, the library GDAL reads GeoJSON, GeoPackage, a shapefile, FlatGeobuf, MapInfo, KML, GML, GPX, DGN, SQLite and a `.gdb` folder, each under its usual suffix. The common formats may be inside a `.zip`. A file that only refers to other data, such as a `.vrt` file, is refused. Reading a file makes no request to the internet, so a coordinate system that is given as a link is ignored, with a warning. The parts of a multi-line are joined where they meet end to end, with a warning. |
 # | DXF | With `gis`, lines and polylines are read, and `layer=` chooses a layer. Save an SVG drawing as DXF first. |
 #
-# A table may be a CSV, TSV or xlsx file, in UTF-8, UTF-16 or an older encoding. It may have decimal
-# commas, blank rows, a title, comments after `#`, `%`, `$` or `//`, and extra columns. Letter case
-# does not matter, and only the geometry is read.
-#
-# The reader skips R's row names, and a header that only numbers the columns. With a warning, it
-# also skips three other things:
-#
-# - a row of data that starts with `#`, unless most rows have this mark as part of a name;
-# - a row whose coordinates are all empty, or whose numbers are the sum, mean, standard deviation,
-#   count, minimum, maximum or a quartile of the rows above or below it. Inside a table, such rows
-#   must begin with the sum or the mean of a group. No label is read. If the columns form a regular
-#   grid, or if `write_segments` may have written the file, the match may be chance, and the row is
-#   kept with a warning;
-# - padding with 0, −999 or −9999.
+# A table may be a CSV, TSV or xlsx file, in UTF-8, UTF-16 or a Western European encoding. Text in
+# another encoding is read too, but only `encoding=` gives the right names of its columns. A table
+# may have decimal commas, blank rows, a title, a row of units under its header, comments after `#`,
+# `%`, `$` or `//`, and extra columns. Letter case does not matter, and only the geometry is read.
+# The reader skips R's row names, and a header that only numbers the columns.
 
 # %%
 folder = tempfile.TemporaryDirectory()
@@ -396,36 +390,67 @@ path.write_text(text, encoding="utf-16")
 sg.read_segments(path).endpoints
 
 # %% [markdown]
-# As the example shows, segments of length zero are dropped with a warning, and so are empty
-# geometries. Duplicates are kept, with a warning. An invalid row raises an error that gives its
-# line number. So does a spreadsheet formula that has no stored value.
+# As the example shows, a segment of length zero is dropped with a warning. An invalid row raises an
+# error that gives its line number. So does a spreadsheet formula that has no stored value.
 #
-# By default, a polyline is replaced by its chord. You get a warning if the polyline is more than
-# 10% longer than its chord. With `polylines="pieces"`, each straight piece becomes a segment
-# instead.
+# Data that are already in Python are read in the same way: Shapely lines, WKT, DataFrames and
+# GeoDataFrames. So are arrays of endpoints, such as the output of the probabilistic Hough transform
+# in OpenCV or scikit-image. The names `sg.as_segments` and `sg.as_network` suit such data, but they
+# do the same as `sg.read_segments` and `sg.read_network`.
 #
-# The function `sg.read_window` reads the polygons of a GIS layer. If there are none, it reads the
-# closed lines, and takes a closed line inside another as a hole. If a layer has both lines and
-# polygons, each reader reports what it skipped.
+# ### Boundaries
 #
-# For data that are already in Python, use `sg.as_segments`. It takes Shapely lines, WKT, DataFrames
-# and GeoDataFrames. It also takes arrays of endpoints, such as the output of the probabilistic
-# Hough transform in OpenCV or scikit-image.
+# A boundary may be a rectangle `(xmin, ymin, xmax, ymax)`, or polygons, closed lines or corners in
+# any of the formats above. A table of corners has the columns x and y, or two columns without a
+# header. A list of files gives the union of their areas. If a layer has both lines and polygons,
+# each reader takes its own kind, and reports what it skipped.
+#
+# - A closed line inside another is a hole.
+# - A row that starts with `>` begins another outline. So does a blank line, or a new value in some
+#   column, if each outline then closes by a shorter step than the step to the next outline.
+# - An outline may touch itself, and then has several lobes. If it crosses itself, its loops are left
+#   out, provided that they make less than a tenth of its length. Otherwise it is refused.
+# - A boundary is converted to the coordinate system of the traces. If it names no system, it is
+#   taken to be in the same system as the file of the traces.
+#
+# ### What the reader corrects
+#
+# A warning says what was corrected, and where. A report says the same in its text.
+#
+# | the file has | the reader |
+# | --- | --- |
+# | a row of data that starts with `#` | leaves it out, unless most rows have this mark as part of a name |
+# | a row without coordinates, or an empty geometry | leaves it out |
+# | a row that is the sum, mean, standard deviation, count, minimum, maximum or a quartile of the rows above or below it | leaves it out if fewer than one table in a hundred would have such a match by chance, or if the row has a label that the others lack. Inside a table, such rows must begin with the sum or the mean of a group. |
+# | padding with 0, −999 or −9999 | leaves it out |
+# | duplicates, or closed lines among the traces | leaves them out |
+# | a system in degrees, or one that distorts the lengths by over 1%, such as Web Mercator | converts the map to its UTM zone. A map that is wider than 10° gets an equal-area projection that is centred on it. |
+# | a system whose axes point south and west | turns the axes to the east and north |
+#
+# There is one exception. If `sg.write_segments` may have written a file, `sg.read_segments` keeps
+# its duplicates and its projection. The networks and the reports correct such a file like any other.
 #
 # ### When a file is ambiguous
 #
-# Where the reader makes a choice, as with the rows above, a warning says so. In the following cases
-# it makes no choice, and raises an error that names the argument you need.
+# In the following cases the reader makes no choice, and raises an error that names the cure. The
+# last four are only signs of a fault. Among fewer than ten lines such a sign may be chance, and
+# gives a warning instead.
 #
-# | what is unclear | what to pass |
+# | what is unclear | what to do |
 # | --- | --- |
-# | The column names are unknown, or there are more than four columns and no header. | `columns=`, with the names or positions of x0, y0, x1 and y1. For centres, give a dict from the keys x, y, length and angle to your names. For vertices, the keys are x and y. For one polyline per row, give `"nodes"`. |
-# | The name of the angle does not contain deg or rad. | `angle_unit="degrees"` or `"radians"` |
-# | The name of the angle does not say where it is measured from. Names that do say so are phi and theta (from the x axis), and azimuth, strike, bearing and trend (from north). | `angle_from="east"` or `"north"`. Use `"image"` if the angle turns anticlockwise on a screen where y grows downward. |
-# | The comma in 1,234 could be a decimal separator. | `decimal=","` or `"."` |
-# | Several layers or sheets could contain the data. | `layer=` |
-# | The coordinates are labelled as longitude and latitude, as GeoJSON is by default. | `crs=` with a projected system, or `planar=True` if the label is wrong |
-# | The table contains single points. | `trace=` |
+# | The column names are unknown, or there are more than four columns and no header. | Pass `columns=`, with the names or positions of x0, y0, x1 and y1. For centres, give a dict from the keys x, y, length and angle to your names. For vertices, the keys are x and y. For one polyline per row, give `"nodes"`. |
+# | The name of the angle does not contain deg or rad. | Pass `angle_unit="degrees"` or `"radians"`. |
+# | The name of the angle does not say where it is measured from. Names that do say so are phi and theta (from the x axis), and azimuth, strike, bearing and trend (from north). | Pass `angle_from="east"` or `"north"`. Use `"image"` if the angle turns anticlockwise on a screen where y grows downward. |
+# | The comma in 1,234 could be a decimal separator. | Pass `decimal=","` or `"."`. |
+# | Several layers or sheets could contain the data. | Pass `layer=`, or `boundary_layer=` for the boundary. |
+# | The table contains single points. | Pass `trace=`, or `columns="pairs"`. |
+# | A GeoJSON file names no system, and its numbers could be degrees. | Pass `crs="EPSG:4326"` if they are, and `planar=True` if they are not. |
+# | The data are labelled as degrees, but some values are out of range. | Correct them, or pass `planar=True`. |
+# | A point lies far outside all the others, in an outline or in a map without a boundary. It is then at least four times as far from the middle. | Correct or delete its line. If it is right, give a boundary. |
+# | The file names no system, but the coordinates look like degrees. | Pass `crs="EPSG:4326"` or `planar=True`. |
+# | There is no header, and the columns do not look like `x0 y0 x1 y1`. | Pass `columns=`. |
+# | There is no header, and the first row encloses all the others. | If it is the bounding box of the map, delete it. |
+# | The traces have heights, and are steeper than 30° on average. | Turn them into the plane of the wall, with the two formulas in the message. To ignore the heights, pass `planar=True`. |
 
 # %%
 path.write_text("x,y,length,angle\n10,20,4,30\n")
@@ -443,25 +468,24 @@ print("direction from the x axis, in degrees:", np.degrees(x.directions).round(6
 # | --- | --- |
 # | vertices with blank lines between the traces | Write `>` on each blank line. |
 # | a bare list of GeoJSON features | Wrap the list in a `FeatureCollection`. |
-# | ImageJ selections, or the corners of their bounding boxes | In ImageJ, measure the centroid, length and angle of each line. |
+# | ImageJ selections, or the corners of their bounding boxes | In ImageJ, measure the centroid, length and angle of each line. Save an outline with File > Save As > XY Coordinates. |
 # | polygons in three dimensions | Intersect them with a plane, and save the traces. |
 # | curves in WKT | Export them as a GeoPackage. |
 #
-# ### Warnings
+# ### From traces to segments
+#
+# The function `sg.read_segments` replaces each trace by its chord. With `polylines="pieces"`, each
+# straight piece becomes a segment instead. The function returns the coordinates of the file, and
+# moves no end unless you ask for that. So it only warns of the following, whereas a network or a
+# report chooses `join` and `snap` by itself.
 #
 # | the reader warns if | what to do |
 # | --- | --- |
-# | Segments start at the end of the previous segment, and share a value in some column. | They are probably pieces of traces, so pass `trace=`. |
-# | A third of the endpoints are shared. | The traces are probably split at every node, so pass `trace=` or `join=True`. |
-# | At least 10% of the crossings, and at least five, are junctions. | Pass `snap=`. |
-# | Chords cross although their traces do not. This concerns at least 10% of the crossings, and at least five. | Use `sg.read_network`, which keeps the traces as they were drawn. |
-# | The data are labelled as degrees, but some values are out of range. | Pass `planar=True`, or correct the data. |
-# | There is no header, and the columns do not look like `x0 y0 x1 y1`. They may be centres or vertices, or be in another order. | Pass `columns=`. |
-# | There is no header, and the first row encloses all the others. | If it is the bounding box of the map, delete it. |
-# | The projection distorts some lengths by more than 1%. | Pass the local `crs=` that the warning names. If the data name no system, convert them as the warning says. |
-# | The file names no system, but the coordinates look like longitudes and latitudes, and the traces are shorter than 3 units. | Pass `planar=True` if they are not degrees. Otherwise pass a `crs=` that is meant for the region, and they will be read as WGS 84. |
-# | The height coordinate is ignored, and the traces are steeper than 30° on average. | Rotate the coordinates into the plane of the outcrop. |
-# | A pattern and its window have different coordinate systems. | Read both with the same `crs=`. |
+# | A trace is more than 10% longer than its chord. | Use `sg.read_network`, which keeps the traces as they were drawn. |
+# | Chords cross although their traces do not. This concerns at least 10% of the crossings, and at least five. | Use `sg.read_network`. |
+# | Segments start at the end of the previous segment and share a value in some column, or a third of the endpoints are shared. | They are probably pieces of traces, so pass `trace=` or `join=True`. |
+# | At least 10% of the crossings, and at least five, are junctions. | Pass `snap="auto"`, or a distance. |
+# | A point lies far outside all the others. | Correct its line, or clip the pattern to its window. |
 #
 # ### Writing
 #
@@ -500,11 +524,11 @@ folder.cleanup()
 #   touches another trace.
 # - If both ends of a very short trace lie at the same place on a host, only the closer end is a Y
 #   node.
-# - If the ends of several traces meet, each of them is a Y node.
+# - If the ends of several traces meet at one place, they make one Y node. The fit counts each of
+#   these ends, because each trace began or stopped there.
 # - A trace that leaves the window and comes back counts as two traces, unless it stays within
 #   `snap` of the boundary.
-# - Duplicate traces are dropped, and gaps in the window that are narrower than `snap` are closed.
-#   Both give a warning.
+# - Gaps in the window that are narrower than `snap` are closed, with a warning.
 # - With a list of files or layers, `trace=` also joins the lines with the same name that meet end
 #   to end in different files.
 #
@@ -515,27 +539,41 @@ folder.cleanup()
 #
 # If this outline leaves out more than a fifth of the length, it is moved less far inward, and it
 # closes wider gaps. A warning says how much is left out. If that is still over a quarter, the
-# reader raises `FitError`, and you must give a window.
+# window is the convex hull of the traces, widened by half the mean length of their pieces.
+#
+# ### What the map decides
+#
+# The reader of a network chooses each of these options unless you give it, and says what it chose.
+#
+# | option | the choice |
+# | --- | --- |
+# | `snap` | The least distance that includes the peak of the gaps, as described below. |
+# | `join`, `trace` | The lines are joined if at least 10% of the Y ends lie at the tips of other lines, far more than by chance. If a column groups the lines, that column is used. The map must have at least ten lines. |
+# | `clipped` | If far more ends lie just inside the boundary than chance would give, they count as cut. The same holds for the ends along a loose boundary (see the next table), if many traces end on others. |
+#
+# Traces that follow a grid of pixels would be too long. So if nearly all the pieces do, the traces
+# are simplified by up to one pixel, with the method of Douglas and Peucker.
 #
 # ### Warnings and cautions
 #
 # The reader of a network gives the first six as warnings, and the printed fit repeats them as
-# cautions. Each message says what to do.
+# cautions. They remain only if your own option prevents a correction, or if the map cannot show what
+# is right. Each message says what to do.
 #
 # | the message says | it appears when |
 # | --- | --- |
-# | Y nodes are at the very end of another line. | At least 10% of the Y nodes are such, far more than by chance. If most of them are, and they make a tenth of all ends, the fit raises `FitError`. |
-# | Lines are closed, cross themselves, or follow pixels. | Any line is closed, 1% of the lines cross themselves, or nearly all pieces follow a grid. |
-# | `snap` is too tight. | The gaps of the free ends have a clear peak, as in Figure 9.7. |
+# | Y ends are at the very end of another line. | You passed `join=False`, or the lines meet at corners. If most Y ends are such, and they make a tenth of all ends, the fit raises `FitError`. |
+# | Lines cross themselves. | More than 1% of the lines do. |
+# | `snap` is too tight. | The gaps of the free ends have a clear peak beyond your `snap`, as in Figure 9.7. |
 # | `snap` is too wide, or no `snap` is safe. | More than about a quarter of the free ends would be read as junctions. |
-# | The boundary is loose. | It cuts clearly fewer than half of the expected number of ends. If the traces were drawn up to the boundary, many ends must also just miss it. |
+# | The boundary is loose. | It cuts clearly fewer than half of the expected number of ends, and either the gap is very wide or the traces may be unable to leave it. |
 # | The window has empty space. | At least 15% of the window lies in large empty discs. |
 # | Short traces are missing. | The map has fewer short traces than its simulations, by three standard deviations. |
 # | The long fractures seem to have come first. | The statistic "host is longer" exceeds its mean over the maps of the bootstrap by three standard deviations. |
 # | An estimate is well outside its interval. | In `sensitivity()`, an estimate moves twice as far as the limit of its interval. |
 # | The map has too little information. | It has no junction, no crossing, fewer than 30 traces, or few traces that began in the open. |
 # | The tail is a guess. | Most traces were stopped, or 10% of the law lies beyond the tenth longest trace, or 15% of the mean length is grown beyond it. |
-# | Only a few traces end on others. | There are junctions, but too few for the rule above. |
+# | Few traces end on others. | There are junctions, but too few for the rule above. |
 # | The map seems to have sets. | With `sets=2`, an estimate is well outside its interval. |
 # | The traces are nearly parallel. | The mean sine is below 0.3, so the map may show only one set of the outcrop. |
 #
@@ -729,17 +767,7 @@ plt.show()
 # open, and each report lists its choices. The page on [limits and coverage](book/coverage.md) says
 # how often their sentences are wrong.
 #
-# ### Reading the map
-#
-# - The map is read with `snap="auto"`. Its lines are joined only if more than half of the Y ends,
-#   and a tenth of all ends, lie at the tips of other lines. If a column groups the lines, that
-#   column is used.
-# - Without a boundary, the outline of section B.8 is drawn. If no outline suits the traces, their
-#   convex hull is used, widened by half the mean length.
-# - A boundary in another coordinate system is converted to that of the traces. If a traced outline
-#   crosses itself, loops with up to 5% of its area are left out.
-# - Besides the options of `sg.read_network`, the dictionary `options` takes `"y_downward"` for an
-#   image, and `"boundary_layer"` for a boundary file with several layers.
+# A report reads its map as `sg.read_network` does (sections B.7 and B.8).
 #
 # ### Segments
 #
@@ -752,6 +780,8 @@ plt.show()
 #   sandwich variances. The upper limit of the mean length allows for one more long segment with a
 #   large weight. A main direction is given only if a $\chi^2$ test at the 5% level rejects the
 #   alignment 0.
+# - If the effective sample size of the weights is below 20, and also below half the number of whole
+#   segments, then the corrected rows and curves are withheld.
 # - A map with fewer than 10 whole segments is not fitted.
 # - The one other choice is the boundary moved inward by half the mean length.
 # - One global envelope test compares both the centres and the ends with simulations that move the
@@ -767,8 +797,8 @@ plt.show()
 #   report takes the lowest cut-off at which the power law ties with the best family, as it does at
 #   all the larger cut-offs. There must be at least one larger cut-off, or else the report takes the
 #   lowest of all. It names the families whose AIC there is within 2 of the best.
-# - The other choices are those of `sensitivity`, and joining the lines if many meet end to end. For
-#   the exponent, the next larger cut-off is one more choice.
+# - The other choices are those of `sensitivity`. For the exponent, the next larger cut-off is one
+#   more choice.
 #
 # ### The kinds of doubt
 #
@@ -786,18 +816,19 @@ plt.show()
 # | checks | For segments, the envelope test rejects the model. For fractures, a statistic of `check` is twice as far from its simulated mean as its limit is. |
 # | hard core | No whole segment crosses another, although many should. |
 # | long segments | The caution of section B.5 applies, and a tenth of the length is in segments that have less than half of the positions that a very short segment has. |
-# | reading | The reader gave a warning about the file. |
+# | reading | The reader left out a part of the file, or had to assume its coordinate system. |
 #
 # Any other kind is one of the cautions of sections B.5 and B.8.
 #
 # ## B.11 Reading the package
 #
 # For part I of the book, read `model.py`, `laws/` and `sampling/`, in that order. Then read the
-# paper's estimators in `estimators/`: `saddlepoint.py` and `takacs_fiksel.py` with chapter 3, and
-# `stepwise_ml.py` with chapter 5.
+# paper's estimators in `estimators/paper/`: `saddlepoint.py` and `takacs_fiksel.py` with chapter 3,
+# and `stepwise_ml.py` with chapter 5.
 #
 # Chapter 6 and appendix C describe `conditional_fit/` and `marks_fit/`. In each, start with
-# `steps.py`. Chapters 9 and 10 describe `growth/`, and section B.10 describes `reports/`. The file
+# `steps.py`. Chapters 9 and 10 describe `networks/` and `growth/`. Section B.7 describes `io/`,
+# where `maps.py` calls the other files, and section B.10 describes `reports/`. The file
 # `.github/CONTRIBUTING.md` has a map of the whole package.
 
 # %% [markdown] tags=["remove-cell"]

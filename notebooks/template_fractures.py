@@ -61,9 +61,11 @@ import segnb as sg
 # %matplotlib inline
 sg.plots.theme()
 
+report = None  # until the analysis below has succeeded
+places = ["data/salza.zip", "../data/salza.zip", "salza.zip"]
+example = next(filter(os.path.exists, places), places[-1])
 if path is None:  # the example, with its boundary and the choices of chapter 10
-    places = ["data/salza.zip", "../data/salza.zip", "salza.zip"]
-    path = next(filter(os.path.exists, places), "salza.zip")
+    path = example
     boundary = path
     shortest = 0.377
     sets = 1
@@ -173,5 +175,12 @@ plt.show()
 # there are safe: if one is in the way, nothing is saved, and an error names it.
 
 # %%
-if save_to is not None:
+if report is None:
+    print("Nothing was saved, because the analysis above did not finish.")
+elif save_to is None:
+    print("Nothing was saved, because save_to is None.")
+elif path in (None, example) and os.path.exists(os.path.expanduser(save_to)):
+    print(f"Nothing was saved, because {save_to} exists, and this is only our example.")
+else:
     report.save(save_to)
+    print(f"The report was saved in {os.path.abspath(os.path.expanduser(save_to))}.")

@@ -56,9 +56,11 @@ import segnb as sg
 # %matplotlib inline
 sg.plots.theme()
 
+report = None  # until the analysis below has succeeded
+places = ["data/lineaments.csv", "../data/lineaments.csv", "lineaments.csv"]
+example = next(filter(os.path.exists, places), places[-1])
 if path is None:  # the example, with its boundary and the choices of chapter 8
-    places = ["data/lineaments.csv", "../data/lineaments.csv", "lineaments.csv"]
-    path = next(filter(os.path.exists, places), "lineaments.csv")
+    path = example
     boundary = (-0.335, 0.19, 70.11, 158.233)
     options = {
         "clipped": 0.5,  # an end within 0.5 km of the boundary counts as cut
@@ -169,5 +171,12 @@ plt.show()
 # Your own files there are safe: if one is in the way, nothing is saved, and an error names it.
 
 # %%
-if save_to is not None:
+if report is None:
+    print("Nothing was saved, because the analysis above did not finish.")
+elif save_to is None:
+    print("Nothing was saved, because save_to is None.")
+elif path in (None, example) and os.path.exists(os.path.expanduser(save_to)):
+    print(f"Nothing was saved, because {save_to} exists, and this is only our example.")
+else:
     report.save(save_to)
+    print(f"The report was saved in {os.path.abspath(os.path.expanduser(save_to))}.")

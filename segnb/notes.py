@@ -70,7 +70,9 @@ def printed(title: str, table: "pd.DataFrame", digits: int, paragraphs: Iterable
     rounded = f"{{:.{digits}g}}".format
     shown = table.drop(columns="high").rename(columns={"low": "95% interval"})
     shown["estimate"] = table["estimate"].map(rounded)
-    shown["95% interval"] = table["low"].map(rounded) + " to " + table["high"].map(rounded)
+    shown["95% interval"] = [
+        " to ".join(map(rounded, row)) for row in table[["low", "high"]].values
+    ]
     widths = {name: len(name) + 2 for name in shown} | {"95% interval": 22}
     rows = [shown.to_string(col_space=widths, float_format="{:.3g}".format)] if len(shown) else []
     return "\n".join([title, *rows, *(textwrap.fill(text, 88) for text in paragraphs)])

@@ -44,7 +44,7 @@ def test_a_pattern_can_be_coloured_by_a_value():
 def test_a_fit_shows_its_reference_law(model, panels):
     f = sg.fit(model.sample(0), model.window, contained=model.contained, rng=0)
     axes = sg.plots.fit(f).axes
-    phi, density = axes[1].lines[1].get_data()
+    phi, density = axes[1].lines[0].get_data()
     assert len(axes) == panels and density == pytest.approx(f.direction_density(phi))
 
 

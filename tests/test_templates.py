@@ -3,6 +3,7 @@
 import ast
 import os
 import re
+from unittest import mock
 
 import nbclient
 import numpy as np
@@ -73,3 +74,16 @@ def test_the_loop_over_several_maps_works(name, tmp_path, monkeypatch):
     scope = {"sg": sg}
     exec(code, scope)
     assert [one.table.loc["tau", "value"] > 0 for one in scope["reports"].values()] == [True, True]
+
+
+@pytest.mark.parametrize("name", TEMPLATES)
+def test_the_example_never_replaces_a_report_and_the_last_cell_says_so(name, tmp_path, capsys):
+    report = mock.Mock()
+    for path, folder, said in [
+        ("ours", tmp_path, "only our example"),
+        ("mine", None, "save_to is None"),
+        ("mine", tmp_path, f"saved in {tmp_path}"),
+    ]:
+        scope = {"os": os, "report": report, "example": "ours", "path": path, "save_to": folder}
+        exec(code_cells(name)[-1].source, scope)
+        assert said in capsys.readouterr().out and report.save.called == ("saved in" in said)

@@ -24,6 +24,7 @@ PROJECT = [
     ".github/CONTRIBUTING.md",
     ".github/workflows/*.yml",
     ".gitignore",
+    "CHANGELOG.md",
     "CITATION.cff",
     "LICENSE",
     "Makefile",

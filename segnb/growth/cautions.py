@@ -4,7 +4,7 @@ import numpy as np
 
 from ..checks import Array
 from ..networks.network import Network
-from ..networks.snap import cure_for_missed_junctions
+from ..networks.snap import MISSED_JUNCTIONS
 from ..notes import Note, other_model, well_outside
 from . import sensitivity, statistics
 from .drawing import Drawing
@@ -29,7 +29,7 @@ def on_size(network: Network, solution: Solution) -> list[Note]:
     notes = []
     if not network.counts.Y:
         fact = "No trace ends on another, so the fit is a Poisson process."
-        notes.append(Note(fact, "junctions", cure_for_missed_junctions(network)))
+        notes.append(Note(fact, "junctions", MISSED_JUNCTIONS))
     elif not network.counts.X:
         fact = "No two traces cross, so every meeting counts as a stop or a branch."
         notes.append(Note(fact, "size"))

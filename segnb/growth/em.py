@@ -7,7 +7,7 @@ import numpy as np
 from ..checks import Array, FitError
 from ..networks.network import Network
 from ..networks.nodes import FREE, JOINED
-from ..networks.snap import cure_for_missed_junctions
+from ..networks.snap import MISSED_JUNCTIONS
 from ..notes import Note
 from .hazard import HazardLaw, mean_growth
 from .sets import ONE_SET, nearest_set, sines_between
@@ -86,7 +86,7 @@ class _Steps:
         self.members = [np.flatnonzero(self.set_of == k) for k in range(len(sets))]
         if not self.nodes.X + self.nodes.Y:
             fact = "No two traces meet, so nothing tells whether one would stop at another."
-            raise FitError(Note(fact, "junctions", cure_for_missed_junctions(network)))
+            raise FitError(Note(fact, "junctions", MISSED_JUNCTIONS))
         has_whole_trace = np.any(self.free + self.joined == 2)
         if not has_whole_trace or not self.by_set(self.free).all():
             raise _no_free_ending(network)

@@ -23,8 +23,8 @@ from .sources import contents_of, each_source, naming
 from .systems import reproject, to_plane
 
 _FOR_A_BOUNDARY = (
-    "A table for a boundary needs one corner in each row, under a header that names x and y. To "
-    "choose its layer, pass boundary_layer=. For any other option, read it with segnb.read_window."
+    "(In a report or a network, the layer of the boundary is chosen with boundary_layer=. If the "
+    "boundary needs another option, read it first with segnb.read_window.)"
 )
 
 

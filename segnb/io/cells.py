@@ -30,6 +30,7 @@ _NUMBER = {
     )
     for mark, other in (".,", ",.")
 }
+_ANY_NUMBER = re.compile("|".join(pattern.pattern for pattern in _NUMBER.values()), re.ASCII)
 _STRIP = {mark: re.compile(rf"{_GROUP}|[{other}]") for mark, other in (".,", ",.")}
 
 Cell = str | float
@@ -53,9 +54,7 @@ def cell_at(cells: Sequence[Any], k: int) -> Cell:
 
 
 def is_number(cell: Cell) -> bool:
-    if not isinstance(cell, str):
-        return True
-    return len(cell) < 400 and any(pattern.fullmatch(cell) for pattern in _NUMBER.values())
+    return not isinstance(cell, str) or (len(cell) < 400 and bool(_ANY_NUMBER.fullmatch(cell)))
 
 
 def to_number(cell: object, decimal: str) -> float:
@@ -102,7 +101,7 @@ def decimal_mark(cells: Iterable[tuple[int, Cell]], delimiter: str, unit: str = 
 
 def row_of(line: int, cells: Iterable[object], unit: str = "line") -> Row:
     def clean(cell: object) -> Cell:
-        if isinstance(cell, int | float) and not isinstance(cell, bool):
+        if isinstance(cell, (int, float)) and not isinstance(cell, bool):
             return cell
         return "" if cell is None else str(cell).strip().strip("\u200b\ufeff").replace("−", "-")
 

@@ -44,14 +44,13 @@ def signs_of_misfit(lines: Polylines, options: Options, snap: float | None) -> l
     near = float(f"{np.median(lengths) / 1000:.1g}")
     notes += _split_traces(ends, near, lines.grouping, bool(options.join))
     pieces, owners = lines.pieces()
-    is_bent = len(pieces) > len(ends)
     with suppress(LimitError):  # too many pairs to list: the reading must not fail for that
-        junctions = [] if snap is not None else _junctions(ends, pieces.endpoints, owners, near)
-        notes += junctions
-        if is_bent:
+        if snap is None:
+            notes += _junctions(ends, pieces.endpoints, owners, near)
+        if len(pieces) > len(ends):  # the chords hide how the bent traces meet
             notes += _false_crossings(ends, lines.to_shapely(), snap or near)
-        if (junctions or is_bent) and many_junctions(pieces.endpoints, owners):
-            notes.append(other_model(many_junctions=True))
+            if many_junctions(pieces.endpoints, owners):
+                notes.append(other_model(many_junctions=True))
     return notes
 
 
@@ -84,11 +83,10 @@ def _split_traces(ends: Array, near: float, grouping: object, joined: bool) -> l
     """Say so if the lines meet end to end, as whole traces seldom do."""
     points = ends.reshape(-1, 2)
     tried = points[:: len(points) // 20_000 * 2 + 1]
-    gaps, _ = KDTree(points).query(tried, k=[2, 3, 7], distance_upper_bound=near)
-    two_meet, three_meet, seven_meet = np.isfinite(gaps).T
+    gaps, _ = KDTree(points).query(tried, k=[2, 7], distance_upper_bound=near)
+    two_meet, seven_meet = np.isfinite(gaps).T
     shared = np.sum(two_meet & ~seven_meet)  # a fan of many lines is no network
-    forked = np.sum(three_meet & ~seven_meet)
     if grouping is None and shared < max(10, len(tried) / 3):
         return []
     count = "Many segments begin where another ends, and each counts alone."
-    return [split_traces(count, forked > shared / 2, grouping, joined)]
+    return [split_traces(count, grouping, joined)]

@@ -105,10 +105,9 @@ def joined(lines: Polylines, snap: float) -> Polylines:
         pieces.endpoints, owners, max(snap, rounding_of(pieces.endpoints))
     )
     fact = f"{len(lines.counts)} lines were joined end to end into {len(firsts)} traces."
-    note = Note(fact, "remark")
     if len(firsts) == len(lines.counts):
-        note = Note("join=True found no lines to join. If their ends miss each other, pass snap=.")
-    lines = lines.redrawn(firsts, *vertices_of(ends, owners)).noting(note)
+        fact = "join=True found no lines to join. If their ends miss each other, pass snap=."
+    lines = lines.redrawn(firsts, *vertices_of(ends, owners)).noting(Note(fact, "remark"))
     return _without_closed(lines._replace(grouping=None))
 
 
@@ -131,13 +130,11 @@ def stray_point(lines: Polylines) -> str:
     We compare its distance from the middle with that of the farthest of the others. Up to a
     thirtieth of the points may be strays, and at least two. A few points may scatter widely.
     """
-    points = np.unique(lines.vertices @ [1, 1j])  # a marker may be repeated
-    middle = complex(np.median(points.real), np.median(points.imag))
-    ranked = np.sort(np.abs(points - middle))
-    count = len(points)
-    if count < 5 or ranked[-1] <= (4 + 100 / count) * ranked[-1 - max(count // 30, 2)]:
+    distances = np.hypot(*(lines.vertices - np.median(lines.vertices, axis=0)).T)
+    others = np.sort(distances[distances < distances.max()])  # a marker may be repeated
+    count = len(others)
+    if count < 4 or distances.max() <= (4 + 100 / count) * others[-max(count // 30, 2)]:
         return ""
-    distances = np.abs(lines.vertices @ [1, 1j] - middle)
     x, y = lines.vertices[distances.argmax()]
     source = lines.sources[lines.owners()[distances.argmax()]]
     return (

@@ -9,7 +9,7 @@ import threading
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -18,25 +18,8 @@ from shapely.errors import ShapelyError
 from .replacing import shapefile_parts
 
 DRIVERS = {".geojson": "GeoJSON", ".json": "GeoJSON", ".gpkg": "GPKG", ".shp": "ESRI Shapefile"}
-READABLE = (
-    *DRIVERS,
-    *[
-        ".dgn",
-        ".dxf",
-        ".fgb",
-        ".gdb",
-        ".geojsonl",
-        ".geojsons",
-        ".gml",
-        ".gmt",
-        ".gpx",
-        ".kml",
-        ".mif",
-        ".sqlite",
-        ".vrt",
-        ".xml",
-    ],
-)
+_OTHERS = ".dgn .dxf .fgb .gdb .geojsonl .geojsons .gml .gmt .gpx .kml .mif .sqlite"
+READABLE = (*DRIVERS, *_OTHERS.split())
 ARCHIVES = (".zip", ".kmz")
 IMAGEJ = (
     "These are ImageJ's selections, which are not read. For an outline, open it in ImageJ, and "
@@ -135,27 +118,20 @@ def _link(source: Path, link: Path) -> None:
 def _unpack(archive: Path, folder: Path) -> Path:
     """The shapefiles of an archive, wherever in it they lie, or else its one other dataset."""
     with zipfile.ZipFile(archive) as packed:
-        members = [PurePosixPath(name) for name in packed.namelist() if not name.endswith("/")]
-        members = [m for m in members if "__MACOSX" not in m.parts]
-        tables = [m for m in members if m.parent.suffix.lower() == ".gdb"]
-        if len({m.parent for m in tables}) == 1:  # a file geodatabase is a folder
-            database = folder / "data.gdb"
-            database.mkdir()
-            for member in tables:
-                (database / Path(member.name).name).write_bytes(packed.read(str(member)))
-            return database
-        sets = [m for m in members if m.suffix.lower() == ".shp"]
-        sets = sets or [m for m in members if m.suffix.lower() in READABLE]
-        if any(m.suffix == ".roi" for m in members):
-            raise ValueError(IMAGEJ)
-        shapefiles = bool(sets) and sets[0].suffix.lower() == ".shp"
-        same_names = len({m.name for m in sets}) < len(sets)
-        if not sets or same_names or (len(sets) > 1 and not shapefiles):
-            raise ValueError(f"Unpack the archive, and name one of {[*map(str, members[:20])]}.")
-        stems = {m.with_suffix("") for m in sets}
-        for member in (m for m in members if m.with_suffix("") in stems):
-            name = (member.stem if shapefiles else "data") + member.suffix.lower()
-            (folder / Path(name).name).write_bytes(packed.read(str(member)))
+        packed.extractall(folder / "all")  # it keeps every member inside that folder
+    members = [path for path in (folder / "all").rglob("*") if "__MACOSX" not in path.parts]
+    if any(path.suffix == ".roi" for path in members):
+        raise ValueError(IMAGEJ)
+    shapefiles = [path for path in members if path.suffix.lower() == ".shp"]
+    sets = shapefiles or [path for path in members if path.suffix.lower() in READABLE]
+    has_namesakes = len({path.name for path in sets}) < len(sets)
+    if not sets or has_namesakes or (len(sets) > 1 and not shapefiles):
+        names = [path.name for path in members[:20]]
+        raise ValueError(f"Unpack the archive, and name one of {names}.")
+    stems = {path.with_suffix("") for path in sets}
+    for path in members:
+        if path.suffix and path.with_suffix("") in stems:
+            path.rename(folder / ((path.stem if shapefiles else "data") + path.suffix.lower()))
     return folder if shapefiles else folder / f"data{sets[0].suffix.lower()}"
 
 

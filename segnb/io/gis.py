@@ -31,7 +31,7 @@ def is_gis(path: Path) -> bool:
     if suffix == ".roi":
         raise ValueError(gdal.IMAGEJ)
     is_mapinfo = suffix == ".tab" and any(path.with_suffix(s).exists() for s in (".map", ".MAP"))
-    return is_mapinfo or suffix in (*gdal.READABLE, *gdal.ARCHIVES)
+    return is_mapinfo or suffix in (*gdal.READABLE, *gdal.ARCHIVES, ".vrt", ".xml")
 
 
 def _choose(layers: dict[str, str], layer: str | int | None, kind: str) -> str | int:

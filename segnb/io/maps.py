@@ -9,7 +9,7 @@ import numpy as np
 
 from ..checks import LimitError
 from ..geometry.windows import Window
-from ..networks.findings import Reading, findings, is_mostly_split
+from ..networks.findings import Reading, findings
 from ..networks.network import Network, network_in
 from ..networks.outlines import drawn_boundary
 from ..networks.snap import better_edge, better_snap
@@ -102,23 +102,21 @@ class Map:
 
 
 def read_map(given: Any, boundary: Any, options: Options) -> Map:
-    """Read a map. By default, its lines are joined only if it could not be fitted otherwise."""
+    """Read a map. If a finding advises an option that was left open, read it again with that."""
     found = map_of(read_lines(given, boundary, options), options)
-    if options.join is not None or options.polylines == "pieces":
-        return found
-    for finding in found.network.findings:
-        if finding.kind == "split" and finding.advice and is_mostly_split(found.network):
-            [(name, value)] = finding.advice.items()
-            if name == "join" and len(found.network) < LEAST_EVIDENCE:
-                break
-            found = read_map(
-                given, boundary, replace(replace(options, join=False), **finding.advice)
-            )
-            fact = (
-                f"{finding.fact} They were therefore read with {name}={value!r}. To keep them "
-                "apart, use the option join=False."
-            )
-            return replace(found, lines=found.lines.noting(Note(fact, "remark")))
+    network = found.network
+    for finding in network.findings if len(network) >= LEAST_EVIDENCE else []:
+        if finding.kind == "split" and options.join is None and options.polylines == "chord":
+            better = replace(options, join=False)  # unless the advice is join=True
+        # The fibres of a cell do not reach its boundary either, but few of them end on others.
+        elif finding.kind == "boundary" and options.clipped is True and network.many_junctions:
+            better = options
+        else:
+            continue
+        for name, value in finding.advice.items():
+            found = read_map(given, boundary, replace(better, **finding.advice))
+            remark = Note(f"{finding.fact} The map was read with {name}={value!r}.", "remark")
+            return replace(found, lines=found.lines.noting(remark))
     return found
 
 
@@ -160,12 +158,11 @@ def map_of(drawn: Drawn, options: Options) -> Map:
         column=lines.grouping,
         joined=bool(options.join),
         cuts=clipped is not False,
-        drawn=drawn.window is None,
         snapped=int(np.sum(gaps <= network.edge)),
     )
     network = replace(network, findings=findings(network, reading))
     y_downward = lines.y_downward if options.y_downward is None else options.y_downward
-    return Map(network, lines.noting(*notes), drawn.sources, reading.drawn, y_downward)
+    return Map(network, lines.noting(*notes), drawn.sources, drawn.window is None, y_downward)
 
 
 def _outside(sources: list[tuple[str, Polylines]], window: Window) -> list[Note]:

@@ -78,7 +78,7 @@ def read_network(path: Any, window: Any = None, **options: Any) -> Network:
     options that you leave out, as section B.8 describes.
 
     - ``snap``: the largest gap by which a junction misses its host.
-    - ``join``: by default, the lines are joined if most junctions are at the tips of other lines.
+    - ``join``: by default, the lines are joined if many junctions are at the tips of other lines.
     - ``clipped``: a number is the largest gap by which a cut end misses the boundary. ``False``
       says that the boundary cuts only the traces that cross it.
 
@@ -117,6 +117,5 @@ def read_window(path: Any, **options: Any) -> Window:
 def pattern_and_window(x: Any, window: Any) -> tuple[Segments, Window]:
     """The first two arguments of an estimator, from any form, in the system of the pattern."""
     x = read_segments(x)
-    if isinstance(window, Window) and is_same(x.crs, window.crs):
-        return x, window
-    return x, read_window(window, crs=x.crs)
+    window = window if isinstance(window, Window) else read_window(window)
+    return x, window if is_same(x.crs, window.crs) else read_window(window, crs=x.crs)

@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -75,6 +76,9 @@ def _numbers(body: Body, used: list[int], decimal: str | None) -> tuple[Array, s
     cells = part.to_numpy(object).ravel()
     lines = part.index.repeat(len(used))
     decimal = decimal or decimal_mark(zip(lines, cells, strict=True), body.delimiter, body.unit)
+    if decimal == ".":
+        with suppress(ValueError, TypeError):  # most tables have only plain numbers
+            return cells.astype(float).reshape(part.shape), decimal
     return np.reshape([to_number(cell, decimal) for cell in cells], part.shape), decimal
 
 

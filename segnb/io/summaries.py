@@ -13,10 +13,9 @@ _UNLIKELY = 0.01  # a match is no chance if fewer tables than this share have on
 
 def _last_digit(numbers: Array) -> Array:
     """The unit of the last decimal of each number, which is 1 for a whole number."""
-    unit = np.full(numbers.shape, 1e-9)
-    for digits in range(8, -1, -1):
-        unit[np.round(numbers, digits) == numbers] = 10.0**-digits
-    return unit
+    scaled = np.multiply.outer(numbers, 10.0 ** np.arange(9))
+    is_whole = np.abs(scaled - np.rint(scaled)) <= 1e-15 * np.abs(scaled)
+    return 10.0 ** -np.sum(~is_whole, axis=-1)
 
 
 def _agrees(rows: Array, exact: Array, sd: Array, count: Array | int, scale: Array | int) -> Array:
@@ -30,22 +29,19 @@ def _agrees(rows: Array, exact: Array, sd: Array, count: Array | int, scale: Arr
     return np.all(is_near | np.isnan(rows), axis=-1) & (is_near.sum(axis=-1) >= 2)
 
 
-def _statistics(data: Array) -> Array:
-    """The mean, the sd in both forms, the extremes, the quartiles and the count of each column."""
-    quantiles = np.quantile(data, np.linspace(0, 1, 5), axis=0)
-    count = np.full(data.shape[1], len(data))
-    return np.vstack(
-        [data.mean(axis=0), data.std(axis=0), data.std(axis=0, ddof=1), quantiles, count]
-    )
-
-
 def _sums_up(row: Array, data: Array) -> bool:
-    if len(data) < 2:
-        return False
-    exact = _statistics(data)
-    mean, sd = exact[:2]
+    """Whether the row is the sum, the mean, the sd, a quartile, an extreme or the count."""
     n = len(data)
-    return bool(_agrees(row, exact, sd, n, 1).any() or _agrees(row, mean, sd, n, n))
+    if n < 2:
+        return False
+    columns = np.sort(np.ascontiguousarray(data.T))
+    mean = columns.mean(axis=1)
+    sd = columns.std(axis=1)
+    ranks = np.linspace(0, n - 1, 5)
+    quantiles = [np.interp(ranks, np.arange(n), column) for column in columns]
+    exact = np.column_stack([mean, mean, sd, sd * np.sqrt(n / (n - 1)), quantiles, 0 * sd + n]).T
+    scales = np.append(n, np.ones(len(exact) - 1))  # the first mean stands for the sum
+    return bool(_agrees(row, exact, sd, n, scales[:, None]).any())
 
 
 def _chance(row: Array, data: Array) -> float:

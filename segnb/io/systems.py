@@ -121,10 +121,12 @@ def _converted(lines: Polylines, wanted: "CRS | None") -> Polylines:
                 "order with columns=. If the numbers are in fact planar, pass planar=True."
             )
     target = wanted or _suitable(source, points)
+    if target is source:
+        return lines
     if not is_same(source, target):
         points = reproject(points, source, target)
         lines = lines._replace(vertices=np.hstack([points, heights]), crs=target, original=source)
-    if lines.original is not None and wanted is None:
+    if wanted is None:
         fact = (
             f"The system {source.name!r} would distort the lengths or the directions of this map, "
             f"so the map was converted to {target.to_string()!r}."
@@ -176,7 +178,7 @@ def _suitable(system: Any, points: Array) -> "CRS":
     if on_earth and abs(latitude) < 84 and np.abs(turns).max() < 5:
         zone = int((longitude + 180) % 360 // 6) + 1
         return parse((32600 if latitude >= 0 else 32700) + zone)
-    return parse(f"+proj=aeqd +lat_0={latitude:.1f} +lon_0={longitude:.1f} {body}")
+    return parse(f"+proj=laea +lat_0={latitude:.1f} +lon_0={longitude:.1f} {body}")
 
 
 def reproject(points: Array, source: "CRS", target: "CRS") -> Array:

@@ -7,13 +7,15 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ..checks import Array, LimitError
+from ..checks import LimitError
 from ..geometry import neighbours
 from ..notes import Note
 from .network import Network
-from .nodes import CUT, JOINED, outer_pieces
+from .nodes import CUT, JOINED
 from .outlines import perimeter, shape_of
 from .snap import better_snap, false_junctions
+
+_OTHER_WINDOW = "give the true boundary of the mapped area"
 
 
 class Reading(NamedTuple):
@@ -22,13 +24,7 @@ class Reading(NamedTuple):
     column: object  # one that seems to group the lines into traces, or None
     joined: bool  # whether join=True was given
     cuts: bool  # whether the boundary cuts the traces that come near it
-    drawn: bool  # whether the window is an outline that we drew
     snapped: int  # how many traces were drawn with an end on the boundary
-
-    def other_window(self) -> str:
-        if self.drawn:
-            return "give the surveyed area as the window, in place of this outline"
-        return "give the true boundary, or let read_network draw an outline by giving no window"
 
 
 def findings(network: Network, reading: Reading) -> tuple[Note, ...]:
@@ -39,7 +35,7 @@ def findings(network: Network, reading: Reading) -> tuple[Note, ...]:
         lambda: _tight_snap(network),
         lambda: _wide_snap(network),
         lambda: _loose_boundary(network, reading),
-        lambda: _empty_space(network, reading),
+        lambda: _empty_space(network),
     ]
     found = []
     for search in searches:
@@ -48,76 +44,50 @@ def findings(network: Network, reading: Reading) -> tuple[Note, ...]:
     return tuple(finding for finding in found if finding)
 
 
-def ends_at_tips(network: Network) -> tuple[Array, Array]:
-    """The Y ends that lie at the end of another line, and those other ends.
-
-    The result is empty unless there are far more of them than chance would give.
-    """
+def ends_at_tips(network: Network) -> int:
+    """How many Y ends lie at the end of another line, if that is far more than by chance, or 0."""
 
     points = network.ends.points.reshape(-1, 2)
     joined = np.flatnonzero(network.ends.kinds.ravel() == JOINED)
     gaps, others = KDTree(points).query(points[joined], 3, distance_upper_bound=2 * network.snap)
     gaps[others // 2 == joined[:, None] // 2] = np.inf  # the two ends of its own trace
     gap = gaps.min(axis=1, initial=np.inf)
-    other = others[np.arange(len(joined)), gaps.argmin(axis=1)]
     close = gap <= network.snap
     # By chance, the hazard of these gaps does not fall between snap and twice that distance.
     by_chance = np.sum(~close) * np.sum(~close & (gap < np.inf)) / (np.sum(gap == np.inf) + 1)
     # If the coordinates are whole pixels, two ends may also share a pixel by chance.
     steps = np.diff(np.unique(points[network.ends.kinds.ravel() != CUT, 0]))
     by_chance += (len(points) * min(steps, default=0)) ** 2 / network.window.area
-    if close.sum() < max(3, by_chance + max(len(joined) / 10, 4 * np.sqrt(2 * by_chance))):
-        close[:] = False
-    return joined[close], other[close]
+    least = by_chance + max(3, len(joined) / 10, 4 * np.sqrt(2 * by_chance))
+    return int(close.sum()) if close.sum() >= least else 0
 
 
 def is_mostly_split(network: Network) -> bool:
     """Whether so many Y ends lie at the ends of other lines that the map allows no fit."""
-    at_tips, _ = ends_at_tips(network)
-    return len(at_tips) > network.counts.Y / 2 and len(at_tips) >= network.ends.kinds.size / 10
+    return ends_at_tips(network) > max(network.counts.Y / 2, network.ends.kinds.size / 10)
 
 
-def split_traces(count: str, forked: bool, column: object, joined: bool) -> Note:
-    """What to do about lines that meet end to end. If ``forked``, three or more mostly meet."""
+def split_traces(count: str, column: object, joined: bool) -> Note:
+    """What to do about lines that meet end to end."""
+    by_column = "If a column says which lines form one trace, pass its name as trace=."
     if joined:
-        return Note(
+        fact = (
             f"{count} They were not joined, because they turn by over 60° or miss each other by "
-            "over snap.",
-            "split",
-            "If a column says which lines form one trace, pass its name as trace=.",
+            "over snap. If one fracture ends on another at such a corner, extend that other line a "
+            "little beyond the corner."
         )
-    what = "branches of a network, split at every node" if forked else "pieces of longer traces"
-    fact = f"{count} So the lines look like {what}."
+        return Note(fact, "split", by_column)
+    fact = f"{count} So the lines look like pieces of longer traces, or branches of a network."
     if column is not None:
-        cure = f"A column seems to group them: pass trace={column!r}."
-        return Note(fact, "split", cure, trace=column)
-    cure = (
-        "If a column says which lines form one trace, pass its name as trace=. If none does, pass "
-        "join=True."
-    )
-    return Note(fact, "split", cure, join=True)
+        return Note(fact, "split", f"A column groups them: pass trace={column!r}.", trace=column)
+    return Note(fact, "split", f"{by_column} If none does, pass join=True.", join=True)
 
 
 def _tip_to_tip(network: Network, reading: Reading) -> Note | None:
-    ends, others = ends_at_tips(network)
-    if not len(ends):
+    if not (at_tips := ends_at_tips(network)):
         return None
-    count = f"{len(ends)} of the {network.counts.Y} Y ends are at the very end of another line."
-    points = network.ends.points.reshape(-1, 2)
-    _, sizes = np.unique(points[ends], axis=0, return_counts=True)
-    if sizes[sizes >= 3].sum() > len(ends) / 2:
-        count += " Three or more ends meet there."
-        return split_traces(count, True, reading.column, reading.joined)
-    directions = network.pieces.directions[outer_pieces(network.owners).ravel()]
-    bends = np.abs(np.sin(directions[ends] - directions[others]))
-    if reading.column is None and np.median(bends) > np.sin(np.radians(45)):
-        return Note(
-            f"{count} Most of them are corners, where two lines meet at a steep angle. Each corner "
-            "counts as two Y ends, which raises stop and branch. If one fracture ends on the "
-            "other there, extend that other line a little beyond the corner.",
-            "split",
-        )
-    return split_traces(count, False, reading.column, reading.joined)
+    count = f"{at_tips} of the {network.counts.Y} Y ends are at the very end of another line."
+    return split_traces(count, reading.column, reading.joined)
 
 
 def _loops(network: Network) -> Note | None:
@@ -182,13 +152,13 @@ def _loose_boundary(network: Network, reading: Reading) -> Note | None:
         "Traces that stop short of it are read as ending freely, which shortens the lengths."
     )
     if gap > widest:
-        return Note(fact, "boundary", f"To correct this, {reading.other_window()}.")
+        return Note(fact, "boundary", f"To correct this, {_OTHER_WINDOW}.")
     clipped = float(f"{1.1 * gap:.2g}")
-    cure = f"Pass the width of the gap, as clipped={clipped:g}, or {reading.other_window()}."
+    cure = f"Pass the width of the gap, as clipped={clipped:g}, or {_OTHER_WINDOW}."
     return Note(fact, "boundary", cure, clipped=clipped)
 
 
-def _empty_space(network: Network, reading: Reading) -> Note | None:
+def _empty_space(network: Network) -> Note | None:
     """Look for discs without any trace, whose radius is four times the spacing of the traces."""
 
     if len(network) < 30:
@@ -206,5 +176,5 @@ def _empty_space(network: Network, reading: Reading) -> Note | None:
         f"About {share:.0%} of the area is empty space, with no trace nearby. A fit takes this for "
         "clustering.",
         "empty space",
-        f"If that part was not mapped, {reading.other_window()}.",
+        f"If that part was not mapped, {_OTHER_WINDOW}.",
     )

@@ -32,8 +32,10 @@ class Network:
     ``lengths`` are measured along the visible traces, and ``directions`` are those of their
     chords. ``clusters`` numbers the traces so that those which meet have the same number.
     ``ends.kinds`` has a row for each trace: 0 for an I end, 1 for a Y end and 2 for a cut one.
-    ``ends.sines`` holds the absolute sine of the angle at each Y end. ``snap`` is the distance
-    within which an end lies on another trace, and ``window`` is the window, given or drawn.
+    ``ends.sines`` holds the absolute sine of the angle at each Y end. ``crossings`` has the points
+    of the X nodes. ``pieces`` are the straight pieces, and ``owners`` gives the trace of each.
+    ``snap`` is the distance within which an end lies on another trace, and ``window`` is the
+    window, given or drawn.
     """
 
     window: Window

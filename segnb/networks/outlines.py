@@ -11,6 +11,7 @@ from ..geometry.windows import Window
 from ..notes import Note
 from ..progress import interruptible
 from .joining import in_own_order, vertices_of
+from .nodes import outer_pieces
 
 
 def shape_of(window: Window) -> shapely.Geometry:
@@ -27,12 +28,11 @@ def perimeter(window: Window) -> float:
 def local_spacing(pieces: Array, owners: Array) -> float:
     """The area per unit length of trace, around a typical trace and its 20 nearest neighbours."""
 
-    vertices, counts = vertices_of(pieces, owners)
-    last = counts.cumsum() - 1
-    middles = (vertices[last] + vertices[last - counts + 1]) / 2
-    lengths = np.add.reduceat(lengths_of(pieces), last - counts + 1 - np.arange(len(counts)))
-    ranks = np.arange(min(21, len(counts))) + 1
-    distances, nearest = KDTree(middles).query(middles[:: len(counts) // 2000 + 1], ranks)
+    traces = outer_pieces(owners)
+    middles = (pieces[traces[:, 0], :2] + pieces[traces[:, 1], 2:]) / 2
+    lengths = np.bincount(owners, lengths_of(pieces))
+    ranks = np.arange(min(21, len(traces))) + 1
+    distances, nearest = KDTree(middles).query(middles[:: len(traces) // 2000 + 1], ranks)
     radii = np.maximum(distances[:, -1], np.median(lengths[nearest], axis=1) / 2)
     return float(np.median(np.pi * radii**2 / lengths[nearest].sum(axis=1)))
 

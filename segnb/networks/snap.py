@@ -13,6 +13,8 @@ from .network import Network
 from .nodes import CUT, FREE, outer_pieces
 from .outlines import perimeter
 
+MISSED_JUNCTIONS = "If some traces seem to end on others, snap is too small for this drawing."
+
 
 def _free_gaps(network: Network, reach: float) -> Array:
     """The distances of the free ends from other traces. Those beyond ``reach`` are infinite."""
@@ -89,9 +91,3 @@ def false_junctions(network: Network) -> float:
     """Roughly the share of the truly free ends that lie within ``snap`` of a trace by chance."""
     gaps = _free_gaps(network, 3 * network.snap)
     return _chance_within(gaps, network.snap) if len(gaps) >= 30 else 0.0
-
-
-def cure_for_missed_junctions(network: Network) -> str:
-    if network.snap_is_automatic:
-        return "If some traces seem to end on others, the drawing is too rough to find them."
-    return "If some traces seem to end on others, leave out the option snap."

@@ -11,12 +11,9 @@ import numpy as np
 from ..checks import FitError, LimitError, Seed, distance, positive, whole
 from ..geometry.segments import Segments
 from ..growth import cautions
-from ..growth.drawing import Drawing
-from ..growth.fit import GrowthFit, as_fitted, fit_growth
-from ..growth.sensitivity import OtherFit, other_fit
+from ..growth.fit import GrowthFit, fit_growth
 from ..growth.sets import nearest_set
-from ..io.maps import Map, read_map
-from ..io.options import options_of
+from ..io.maps import Map
 from ..notes import Note, note_of
 from . import fracture_doubts, fracture_sentences, tails
 from .report import Report, moved_by_choices, table_of
@@ -134,12 +131,10 @@ def _results(
         observed["cut-off"] = tail.cut_off
         estimates |= tails.parameters(tail)
         details["tails"] = tail.scan
-    joinings = _joinings(fit, found, settings)
-    details["choices"] = choices = _choices(fit, fit.other_fits + joinings, tail)
+    details["choices"] = choices = _choices(fit, tail)
     details["lengths"] = _lengths(fit)
     table = table_of(observed, estimates, choices)
     notes = fracture_doubts.of_the_fit(fit, found.drawn)
-    notes += cautions.on_choices(joinings, *fit.limits(0.95, for_other_fits=True))
     notes += moved_by_choices(table, choices, ["exponent"], "choices")
     if fit.bootstrap.solutions:
         with suppress(LimitError):
@@ -202,26 +197,11 @@ def _observed(found: Map, means: list[float], shortest: float) -> dict[str, floa
     return rows
 
 
-def _joinings(fit: GrowthFit, found: Map, settings: dict[str, Any]) -> list[OtherFit]:
-    """The fit with its lines joined, if many of them meet end to end."""
-
-    def drawing(finding: Note) -> Drawing:
-        options = options_of(settings["options"] | {"join": False} | finding.advice)
-        joined = read_map(settings["path"], found.network.window, options).network
-        return Drawing(as_fitted(joined), fit.drawing.shortest, fit.drawing.sets)
-
-    words = "if the lines that meet end to end are joined"
-    return [
-        other_fit("join", "choices", words, partial(drawing, finding), fit.lengths)
-        for finding in found.network.findings
-        if finding.kind == "split" and finding.advice and "polylines" not in settings["options"]
-    ]
-
-
-def _choices(fit: GrowthFit, others: list[OtherFit], tail: tails.Tail | None) -> "pd.DataFrame":
+def _choices(fit: GrowthFit, tail: tails.Tail | None) -> "pd.DataFrame":
     """The estimates under each choice. The exponent has one more choice, the next cut-off."""
     import pandas as pd
 
+    others = fit.other_fits
     rows = {"this report": fit.solution.values()} | {one.words: one.values for one in others}
     choices = pd.DataFrame(rows, cautions.NAMES).T
     if tail is not None and tails.POWER_LAW in tail.named:

@@ -1,7 +1,7 @@
 """The reasons to doubt a report on segments."""
 
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -12,10 +12,14 @@ from ..geometry.segments import Segments
 from ..io.maps import Map
 from ..networks.outlines import shape_of
 from ..notes import Kind, Note, other_model
+from .report import moved_by_choices
 from .wording import listed, number
 
 if TYPE_CHECKING:
     pass
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def count_parts(found: Map, x: Segments) -> int:
@@ -36,7 +40,7 @@ def _overlapping_files(found: Map) -> list[str]:
     return []
 
 
-def of_the_map(found: Map, x: Segments, options: dict[str, Any]) -> list[Note]:
+def of_the_map(found: Map, x: Segments) -> list[Note]:
     """The doubts that need no fit."""
     notes = list(found.lines.notes)
     if len(found.sources) > 1 and (names := _overlapping_files(found)):
@@ -55,8 +59,7 @@ def of_the_map(found: Map, x: Segments, options: dict[str, Any]) -> list[Note]:
             "corners of its outline as boundary."
         )
         notes.append(Note(fact, "parts"))
-    kinds = ["lines"] if "join" in options else ["lines", "split"]
-    return notes + [finding for finding in found.network.findings if finding.kind in kinds]
+    return notes + [finding for finding in found.network.findings if finding.kind == "lines"]
 
 
 def of_the_fit(fit: ConditionalFit, found: Map) -> list[Note]:
@@ -84,6 +87,15 @@ def _hardly_fit(fit: ConditionalFit) -> bool:
     anywhere = positions_of(x, Allowed(fit.window, contained=False)).widths.prod(axis=1)
     inside = positions_of(x, Allowed(fit.window, contained=True)).widths.prod(axis=1)
     return bool(x.lengths[inside < anywhere / 2].sum() > x.lengths.sum() / 10)
+
+
+def of_the_choices(
+    table: "pd.DataFrame", choices: "pd.DataFrame", found: Map, x: Segments
+) -> list[Note]:
+    names = ["a", "reference mean length"]
+    if count_parts(found, x) <= 1:  # or tau is not to be reported in any case
+        names.append("tau")
+    return moved_by_choices(table, choices, names, "window" if found.drawn else "choices")
 
 
 def of_a_missing_estimate(a: float, interaction: str) -> list[Note]:

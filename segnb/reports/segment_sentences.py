@@ -12,6 +12,7 @@ from .wording import number, with_interval
 if TYPE_CHECKING:
     import pandas as pd
 
+TESTED = "A test that compares the centres and ends with simulations of the model gives p = {}."
 _LIMITS = {
     "repulsion": "Do not claim to know the cause, because overlooked crossings look the same.",
     "attraction": "Do not claim that they attract each other, because clusters look the same.",

@@ -21,7 +21,7 @@ from ..networks.nodes import CUT
 from ..notes import note_of
 from ..potentials import Crossing
 from . import marks, segment_doubts, segment_sentences
-from .report import Report, moved_by_choices, table_of
+from .report import Report, table_of
 from .settings import checked_options, map_for, seed_of
 from .wording import Estimate, doubts_of, next_step, number
 
@@ -118,7 +118,7 @@ def analyse_segments(
         remarks.append(
             'contained = True is not used, because it needs a boundary and no option "clipped".'
         )
-    notes = segment_doubts.of_the_map(found, x, options)
+    notes = segment_doubts.of_the_map(found, x)
     report = partial(SegmentReport, _map=found, _remarks=remarks, _settings=settings, _x=x)
     try:
         side = _boxes(found, x, setting, seed) if within is None else within or None
@@ -133,18 +133,11 @@ def analyse_segments(
     choices = _choices(x, result, seed)
     table = table_of(observed, result.estimates, choices)
     notes += segment_doubts.of_the_fit(result.fit, found)
-    has_parts = any(note.kind == "parts" for note in notes)
-    compared = (
-        ["a", "reference mean length"] if has_parts else ["a", "tau", "reference mean length"]
-    )
-    notes += moved_by_choices(table, choices, compared, "window" if found.drawn else "choices")
+    notes += segment_doubts.of_the_choices(table, choices, found, x)
     if simulations:
         with suppress(LimitError):
             p_value, failed = placement_test(result.fit, simulations, seed)
-            remarks.append(
-                "A test that compares the centres and ends with simulations of the model gives "
-                f"p = {number(p_value)}."
-            )
+            remarks.append(segment_sentences.TESTED.format(number(p_value)))
             notes += segment_doubts.of_the_test(p_value, failed)
     a, low, high = result.estimates["a"]
     interaction = "repulsion" if high < 0 else "attraction" if low > 0 else "no evidence"

@@ -83,7 +83,7 @@ def test_the_automatic_snap_finds_a_few_missed_junctions_among_exact_ones():
     inward = (points[:, ::-1] - points) / exact.lengths[:, None, None]
     drawn = (points + 0.002 * misses[:, :, None] * inward).reshape(-1, 4)
     assert misses.sum() < 0.06 * misses.size
-    assert any("too tight" in finding for finding in read(drawn).findings)
+    assert any("too tight" in finding for finding in read(drawn, snap=0).findings)
     assert exact.nodes.Y - misses.sum() / 5 <= read(drawn, snap="auto").nodes.Y
 
 
@@ -199,11 +199,11 @@ def test_a_statistic_that_only_the_simulations_have_fails():
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
-        (lambda: read(MAP, snap="automatic"), 'a distance or "auto"'),
+        (lambda: read(MAP, snap="automatic"), "unless it is a distance"),
         (lambda: sg.fit_growth(read(MAP), shortest=-1), "must not be negative"),
         (lambda: sg.fit_growth(read(MAP), shortest=500), "shortest=500"),
-        (lambda: sg.read_network([]), "empty list"),
-        (lambda: sg.as_network([[0, 0, 1, 1]]), "too few traces"),
+        (lambda: sg.read_network([]), "it is empty"),
+        (lambda: sg.as_network([[0, 0, 1, 1]]), "on one line"),
     ],
 )
 def test_bad_input(call, cause):

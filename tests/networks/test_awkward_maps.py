@@ -58,7 +58,7 @@ def test_a_trace_that_wiggles_along_the_boundary_stays_one():
         ([[(2, 2), (9, 9), (9, 4), (3, 8)]], "cross themselves"),
         (
             [[(k, 5), (k + 1, 6)] for k in (3, 7)] + [[(k, 5), (k - 1, 6)] for k in (3, 7)],
-            "corners",
+            "very end of another line",
         ),
     ],
 )
@@ -92,9 +92,14 @@ def test_an_exact_map_seldom_gets_a_wider_tolerance_at_its_boundary():
     assert sum(net.edge > net.snap for net in networks) <= 1
 
 
-def test_a_boundary_that_is_far_too_loose_is_noticed():
+def test_a_loose_boundary_is_corrected_for_fractures_and_only_noticed_for_fibres():
+    with pytest.warns(UserWarning, match="boundary is loose.* read with clipped="):
+        assert sg.as_network(MAP, (-0.02, -0.02, 1.02, 1.02)).edge == pytest.approx(
+            0.022, abs=0.003
+        )
+    fibres = sg.SegmentProcess(SQUARE, 500, lengths=0.1, contained=True).sample(0)
     with pytest.warns(UserWarning, match="boundary is loose"):
-        sg.as_network(MAP, (-0.02, -0.02, 1.02, 1.02))
+        assert 2 * len(fibres) == sg.as_network(fibres, SQUARE).nodes.I
 
 
 def test_ends_on_whole_pixels_are_seldom_taken_for_split_traces():
@@ -145,7 +150,7 @@ def test_traces_along_pixels_are_smoothed_and_gain_no_crossings():
 def test_every_finding_is_given_and_the_fit_repeats_them():
     shaky = MAP.endpoints + np.random.default_rng(0).normal(0, 0.0005, (len(MAP), 4))
     with pytest.warns(UserWarning) as caught:
-        net = sg.as_network(shaky, sg.Rectangle(-0.3, -0.3, 1.3, 1.3), snap=0)
+        net = sg.as_network(shaky, sg.Rectangle(-0.3, -0.3, 1.3, 1.3), snap=0, clipped=0)
     printed = " ".join(repr(sg.fit_growth(net, rng=0, simulations=20)).split())
     for cause in ("snap is too tight", "boundary is loose", "empty space"):
         assert cause in printed and any(cause in str(one.message) for one in caught)

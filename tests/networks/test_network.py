@@ -89,7 +89,7 @@ def test_branches_and_pieces_are_noticed_and_not_fitted():
     halves = np.hstack([x.endpoints[:, :2], x.centres, x.centres, x.endpoints[:, 2:]])
     pieces = sg.Segments(halves.reshape(-1, 4)).to_frame()
     for lines, kind in [(branches, "branches"), (pieces, "pieces")]:
-        with pytest.warns(UserWarning, match=f"look like {kind}.*trace="):
+        with pytest.warns(UserWarning, match=f"look like .*{kind}.*trace="):
             net = sg.as_network(lines, SQUARE, join=False)
         with pytest.raises(sg.FitError, match=kind):
             sg.fit_growth(net)

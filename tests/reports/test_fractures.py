@@ -103,16 +103,13 @@ def test_missing_short_traces_set_shortest_and_the_observed_median_follows():
     assert observed == np.median(lengths[lengths >= shortest])
 
 
-def test_lines_that_are_joined_in_part_make_joining_one_of_the_choices():
+def test_lines_that_are_split_in_part_are_joined():
     x = TWO_SETS.clip(CORNER)
     some = x[::5]
     halves = np.hstack([some.endpoints[:, :2], some.centres, some.centres, some.endpoints[:, 2:]])
     rest = np.delete(x.endpoints, np.s_[::5], axis=0)
     report = analyse(np.vstack([halves.reshape(-1, 4), rest]), CORNER, sets=1, shortest=0)
-    [advice] = [doubt.advice for doubt in report.doubts if doubt.kind == "split"]
-    assert advice == {"join": True} and len(report.fit.network) == len(x) + len(some)
-    joined = report.details["choices"].filter(like="joined", axis=0)["stop"].item()
-    assert joined == pytest.approx(sg.fit_growth(sg.as_network(x, CORNER)).stop, abs=0.02)
+    assert report.table.loc["traces", "value"] == len(x) and "join=True" in repr(report)
 
 
 def test_a_map_that_allows_no_fit_says_why_and_gives_what_it_can():

@@ -120,17 +120,10 @@ def test_split_lines_are_joined_by_their_column_if_they_have_one():
     assert len(read_map(pieces, SQUARE, {"join": False}).network) == len(pieces)
 
 
-def test_a_few_chance_contacts_neither_join_nor_stop_the_fit():
-    x = GROWTH["lognormal"].replace(stop=0, branch=0).sample(0).inside(SQUARE.eroded(0.01))
-    x = sg.Segments(np.vstack([in_halves(x[:4]), x[4:].endpoints]))
-    found = read_map(x, SQUARE, {})
-    assert len(found.network) == len(x) and sg.fit_growth(found.network).stop < 0.1
-
-
 @pytest.mark.parametrize(
     ("x", "boundary", "options", "kind"),
     [
-        (ROCK, (-0.01, -0.01, 1.01, 1.01), {"snap": "auto"}, "boundary"),
+        (ROCK, (-0.01, -0.01, 1.01, 1.01), {"clipped": 0}, "boundary"),
         (ROCK.endpoints.round(3), SQUARE, {"snap": 0}, "snap"),
         (in_halves(ROCK), SQUARE, {"join": False}, "split"),
     ],

@@ -14,6 +14,7 @@ from ...laws.kernels import AxialKernel, LogKernel, ProductKernel
 from ...model import SegmentProcess
 from ...notes import Note, printed
 from ...potentials import Crossing
+from ..densities import Densities
 from ..refusals import refuse_attraction
 from . import cautions
 from .bands import kernel_band, normal_interval
@@ -28,7 +29,7 @@ _NAMES = ("a", "b", "tau")
 
 
 @dataclass(frozen=True, eq=False)
-class ConditionalFit:
+class ConditionalFit(Densities):
     """The result of `fit`. Print it for a summary.
 
     ``weights`` contains 1/Zᵢ for each segment of ``pattern`` (0 if it served only as a neighbour).
@@ -81,17 +82,9 @@ class ConditionalFit:
         error = self._pick(self.errors.standard, name)
         return normal_interval(getattr(self, name), error, level, log=name == "tau")
 
-    def direction_density(self, phi: ArrayLike) -> Array:
-        """The estimated reference density of the direction, with period π."""
-        return self.directions.pdf(phi)
-
-    def length_density(self, r: ArrayLike) -> Array:
-        """The estimated reference density of the length."""
-        return self._length_kernel().pdf(r)
-
     def joint_density(self, r: ArrayLike, phi: ArrayLike) -> Array:
         """The estimate of g(r, φ)."""
-        return ProductKernel(self._length_kernel(), self.directions).pdf(r, phi)
+        return ProductKernel(self._length_law(), self.directions).pdf(r, phi)
 
     def direction_band(self, phi: ArrayLike, level: float = 0.95) -> tuple[Array, Array]:
         """Pointwise confidence limits for the reference density of the direction."""
@@ -99,12 +92,7 @@ class ConditionalFit:
 
     def length_band(self, r: ArrayLike, level: float = 0.95) -> tuple[Array, Array]:
         """Pointwise confidence limits for the reference density of the length."""
-        return self._band(self._length_kernel(), r, level)
-
-    def _length_kernel(self) -> LogKernel:
-        if self.lengths is None:
-            raise ValueError("All the lengths are equal, so their law has no density.")
-        return self.lengths
+        return self._band(self._length_law(), r, level)
 
     def _band(
         self, kernel: AxialKernel | LogKernel, points: ArrayLike, level: float

@@ -20,6 +20,7 @@ from ..conditional_fit.bands import (
 )
 from ..conditional_fit.cautions import pass_on, weights_caution
 from ..conditional_fit.result import ConditionalFit
+from ..densities import Densities
 from .likelihood import Margin, Product
 from .margins import Family, Nonparametric
 
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class MarksFit:
+class MarksFit(Densities):
     """The result of `fit_marks`. Print it for a summary.
 
     ``lengths`` and ``directions`` are frozen laws for a family, and kernel estimates if free;
@@ -158,14 +159,6 @@ class MarksFit:
         }
         return pd.DataFrame(rows, ["estimate", "std. error", "low", "high"]).T
 
-    def length_density(self, r: ArrayLike) -> Array:
-        """The estimated reference density of the length."""
-        return self._length_law().pdf(r)
-
-    def direction_density(self, phi: ArrayLike) -> Array:
-        """The estimated reference density of the direction, with period π."""
-        return self.directions.pdf(phi)
-
     def length_band(self, r: ArrayLike, level: float = 0.95) -> tuple[Array, Array]:
         """Pointwise confidence limits for the density of the length."""
         return self._band(self._product.lengths, self._length_law(), r, level)
@@ -173,11 +166,6 @@ class MarksFit:
     def direction_band(self, phi: ArrayLike, level: float = 0.95) -> tuple[Array, Array]:
         """Pointwise confidence limits for the density of the direction."""
         return self._band(self._product.directions, self.directions, phi, level)
-
-    def _length_law(self) -> Any:
-        if self.lengths is None:
-            raise ValueError("All the lengths are equal, so their law has no density.")
-        return self.lengths
 
     def _band(
         self, margin: Margin, law: AxialKernel | LogKernel, points: ArrayLike, level: float

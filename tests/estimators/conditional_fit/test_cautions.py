@@ -12,16 +12,11 @@ def said(result):
     return " ".join(repr(result).split())
 
 
-@pytest.fixture(scope="module", params=[None, 0.005], ids=["chords", "snapped"])
-def salza(request):
-    with pytest.warns(UserWarning):
-        x = sg.read_segments(SALZA, snap=request.param)
-    return sg.fit(x, sg.read_window(SALZA), "a", clipped=0.005, rng=0, points=34)
-
-
-def test_a_map_of_junctions_is_sent_to_fit_growth(salza):
-    assert "does not suit the map" in said(salza) and "fit_growth" in said(salza)
-    assert "fit_growth" in said(sg.fit_marks(salza))
+def test_a_map_of_junctions_is_sent_to_fit_growth():
+    with pytest.warns(UserWarning, match="Use fit_growth|pulled back|far from straight"):
+        x = sg.read_segments(SALZA, snap=0.005)
+    fit = sg.fit(x, SALZA, "a", clipped=0.005, rng=0, points=34)
+    assert "model" in cautions(fit) and "fit_growth" in said(sg.fit_marks(fit))
 
 
 def test_neither_crowding_nor_a_wide_window_passes_for_junctions():

@@ -159,7 +159,7 @@ def test_the_papers_models_do_not_look_clipped(model):
         hull = sg.Polygon(shapely.multipoints(x.endpoints.reshape(-1, 2)).convex_hull)
         for window in (model.window, hull):
             setting = inclusion.Setting(window, False, sg.Crossing(), None)
-            assert cautions.edge_caution(x, setting) is None
+            assert cautions.edge_caution(x, setting) == []
 
 
 def test_cautions_name_their_cures():

@@ -224,7 +224,7 @@ def test_touching_counts_only_when_asked():
     ("x", "options", "message"),
     [
         (lambda: sg.Segments([]), {}, "empty"),
-        (lambda: np.zeros((3, 4)), {}, "must be Segments"),
+        (lambda: np.zeros((3, 4)), {}, "length zero"),
         (lambda: sg.Segments([[2, 2, 3, 3]]), {}, "centred_in"),
         (lambda: MILD.sample(0), {"contained": True}, "reach outside"),
         (lambda: MILD.sample(0), {"terms": ("a", "kappa")}, "terms"),
