@@ -324,8 +324,8 @@ for name, y in [("straight", straight), ("chords", chords), ("snapped", snapped)
     print(f"{name}: {y.crossings()} crossings")
 
 # %% [markdown]
-# The chords have about 50% too many crossings, and `sg.as_segments` warns of this. (The warning
-# also recommends `fit_growth`, which chapter 9 explains.) It suggests a tiny `snap`, because our
+# The chords have about 50% too many crossings, and `sg.as_segments` warns of this. (A second
+# warning recommends `fit_growth`, which chapter 9 explains.) It suggests a tiny `snap`, because our
 # junctions are exact. A real map needs a larger one, so we have used 0.001. After snapping, the
 # count is slightly too low, because a few true crossings lie within `snap` of an endpoint. Here is
 # the effect on $\hat a$, averaged over 30 such maps. Recall from section 6.6 that $e^{\hat a}$ is

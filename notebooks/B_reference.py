@@ -406,8 +406,9 @@ sg.read_segments(path).endpoints
 # each reader takes its own kind, and reports what it skipped.
 #
 # - A closed line inside another is a hole.
-# - A row that starts with `>` begins another outline. So does a blank line, or a new value in some
-#   column, if each outline then closes by a shorter step than the step to the next outline.
+# - A row that starts with `>` begins another outline. A blank line, or a new value in some column,
+#   does so if the last corner of each outline is nearer to its own first corner than to that of the
+#   next outline. If the file is unclear, an error asks you for a `>`.
 # - An outline may touch itself, and then has several lobes. If it crosses itself, its loops are left
 #   out, provided that they make less than a tenth of its length. Otherwise it is refused.
 # - A boundary is converted to the coordinate system of the traces. If it names no system, it is
@@ -421,20 +422,22 @@ sg.read_segments(path).endpoints
 # | --- | --- |
 # | a row of data that starts with `#` | leaves it out, unless most rows have this mark as part of a name |
 # | a row without coordinates, or an empty geometry | leaves it out |
-# | a row that is the sum, mean, standard deviation, count, minimum, maximum or a quartile of the rows above or below it | leaves it out if fewer than one table in a hundred would have such a match by chance, or if the row has a label that the others lack. Inside a table, such rows must begin with the sum or the mean of a group. |
+# | a row that is the sum, mean, standard deviation, standard error, count, minimum, maximum or a quartile of the rows above or below it | leaves it out if fewer than one table in a hundred would have such a match by chance, or if the row has a label that the others lack. In the middle of a table, the first of such rows must be a sum or a mean. Among corners or vertices, the first must not be a minimum or a maximum. |
 # | padding with 0, −999 or −9999 | leaves it out |
 # | duplicates, or closed lines among the traces | leaves them out |
 # | a system in degrees, or one that distorts the lengths by over 1%, such as Web Mercator | converts the map to its UTM zone. A map that is wider than 10° gets an equal-area projection that is centred on it. |
 # | a system whose axes point south and west | turns the axes to the east and north |
 #
-# There is one exception. If `sg.write_segments` may have written a file, `sg.read_segments` keeps
-# its duplicates and its projection. The networks and the reports correct such a file like any other.
+# There is one exception, which lets a stored pattern open exactly. If a file looks just as
+# `sg.write_segments` writes it, then `sg.read_segments` keeps its duplicates and its coordinates, and
+# only warns. A table from pandas with the header `x0,y0,x1,y1` looks like that too. The networks and
+# the reports correct such a file like any other.
 #
 # ### When a file is ambiguous
 #
 # In the following cases the reader makes no choice, and raises an error that names the cure. The
-# last four are only signs of a fault. Among fewer than ten lines such a sign may be chance, and
-# gives a warning instead.
+# cases that are marked with * may be chance in a map of fewer than ten traces, and then give only a
+# warning.
 #
 # | what is unclear | what to do |
 # | --- | --- |
@@ -446,11 +449,11 @@ sg.read_segments(path).endpoints
 # | The table contains single points. | Pass `trace=`, or `columns="pairs"`. |
 # | A GeoJSON file names no system, and its numbers could be degrees. | Pass `crs="EPSG:4326"` if they are, and `planar=True` if they are not. |
 # | The data are labelled as degrees, but some values are out of range. | Correct them, or pass `planar=True`. |
-# | A point lies far outside all the others, in an outline or in a map without a boundary. It is then at least four times as far from the middle. | Correct or delete its line. If it is right, give a boundary. |
-# | The file names no system, but the coordinates look like degrees. | Pass `crs="EPSG:4326"` or `planar=True`. |
-# | There is no header, and the columns do not look like `x0 y0 x1 y1`. | Pass `columns=`. |
-# | There is no header, and the first row encloses all the others. | If it is the bounding box of the map, delete it. |
-# | The traces have heights, and are steeper than 30° on average. | Turn them into the plane of the wall, with the two formulas in the message. To ignore the heights, pass `planar=True`. |
+# | A point lies far outside all the others, in an outline or in a map without a boundary. It is then over four times as far from the middle of the map as they are. | Correct or delete its line. If it is right, give a boundary, or give the outline as a polygon. |
+# | The file names no system, but the coordinates look like degrees. * | Pass `crs="EPSG:4326"` or `planar=True`. |
+# | There is no header, and the columns do not look like `x0 y0 x1 y1`. * | Pass `columns=`. |
+# | There is no header, and the first row encloses all the others. * | If it is the bounding box of the map, delete it. |
+# | The traces have heights, and are steeper than 30° on average. * | Turn them into the plane of the wall, with the two formulas in the message. To ignore the heights, pass `planar=True`. |
 
 # %%
 path.write_text("x,y,length,angle\n10,20,4,30\n")
@@ -524,8 +527,9 @@ folder.cleanup()
 #   touches another trace.
 # - If both ends of a very short trace lie at the same place on a host, only the closer end is a Y
 #   node.
-# - If the ends of several traces meet at one place, they make one Y node. The fit counts each of
-#   these ends, because each trace began or stopped there.
+# - If the ends of several traces meet at one place, a report counts one Y node, and so does the
+#   attribute `places` of a network. Its attribute `nodes` and the fit count each of these ends,
+#   because each trace began or stopped there.
 # - A trace that leaves the window and comes back counts as two traces, unless it stays within
 #   `snap` of the boundary.
 # - Gaps in the window that are narrower than `snap` are closed, with a warning.
@@ -547,9 +551,9 @@ folder.cleanup()
 #
 # | option | the choice |
 # | --- | --- |
-# | `snap` | The least distance that includes the peak of the gaps, as described below. |
+# | `snap` | Junctions that miss their hosts leave many small gaps. The choice is the least distance that includes these gaps, as described below. |
 # | `join`, `trace` | The lines are joined if at least 10% of the Y ends lie at the tips of other lines, far more than by chance. If a column groups the lines, that column is used. The map must have at least ten lines. |
-# | `clipped` | If far more ends lie just inside the boundary than chance would give, they count as cut. The same holds for the ends along a loose boundary (see the next table), if many traces end on others. |
+# | `clipped` | If far more ends lie just inside the boundary than chance would give, they count as cut. If the boundary lies further out, it is called loose (see the next table). On a map with many junctions, the ends nearest to a loose boundary count as cut too. |
 #
 # Traces that follow a grid of pixels would be too long. So if nearly all the pieces do, the traces
 # are simplified by up to one pixel, with the method of Douglas and Peucker.

@@ -42,7 +42,6 @@ INTERNAL = [
     "bootstrap",
     "boxes",
     "cautions",
-    "counts",
     "cut",
     "draw",
     "drawing",

@@ -27,13 +27,13 @@ def on_shortest(shortest: float) -> list[str]:
 def on_size(network: Network, solution: Solution) -> list[Note]:
     """Cautions that the map contains too little information."""
     notes = []
-    if not network.counts.Y:
+    if not network.nodes.Y:
         fact = "No trace ends on another, so the fit is a Poisson process."
         notes.append(Note(fact, "junctions", MISSED_JUNCTIONS))
-    elif not network.counts.X:
+    elif not network.nodes.X:
         fact = "No two traces cross, so every meeting counts as a stop or a branch."
         notes.append(Note(fact, "size"))
-    if network.counts.Y and not network.many_junctions:
+    if network.nodes.Y and not network.many_junctions:
         notes.append(other_model(many_junctions=False))
     if len(network) < 30:
         fact = "With under 30 traces, the estimates and their intervals are rough."

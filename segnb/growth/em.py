@@ -79,7 +79,7 @@ class _Steps:
 
     def __init__(self, network: Network, shortest: float, sets: Array, with_angles: bool):
         self.network = network
-        self.nodes = network.counts
+        self.nodes = network.nodes
         self.free = np.sum(network.ends.kinds == FREE, axis=1)  # for each trace, 0, 1 or 2 ends
         self.joined = np.sum(network.ends.kinds == JOINED, axis=1)
         self.set_of = nearest_set(network.directions, sets)
@@ -207,6 +207,6 @@ def _no_free_ending(network: Network) -> FitError:
         "No trace has two free ends, in the map or in one set. A single free end may be the point "
         "where the trace began, so every trace may have been stopped or cut, and the reference "
         "lengths have no finite estimate. You can still report the directions, the nodes "
-        f"(X {network.counts.X}, Y {network.counts.Y}, I {network.counts.I}), and the visible "
+        f"(X {network.nodes.X}, Y {network.nodes.Y}, I {network.nodes.I}), and the visible "
         "lengths as lower bounds."
     )

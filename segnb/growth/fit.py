@@ -132,7 +132,7 @@ class GrowthFit:
     def bootstrap(self) -> Bootstrap:
         # At p = 0, p = 1 or β = 0 the refits would not vary, so the model keeps a little off them.
         network = self.drawing.network
-        margin = min(2 / (network.counts.X + network.counts.Y), 0.5)
+        margin = min(2 / (network.nodes.X + network.nodes.Y), 0.5)
         stop = float(np.clip(self.stop, margin, 1 - margin))
         branch = max(self.branch, 10 / len(network) / network.p21)
         parameters = self.solution.parameters._replace(stop=stop, branch=branch)

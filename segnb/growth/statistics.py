@@ -76,11 +76,11 @@ def describe(
     # Cut pieces below ``shortest`` are kept in a simulation, but a mapper may have left them out.
     mapped = network.lengths >= shortest
     gaps = spacings(network, lines)
-    total = max(sum(network.counts), 1)
+    total = max(sum(network.nodes), 1)
     angles = np.degrees(np.arcsin(network.ends.sines[network.ends.kinds == JOINED]))
     in_main_set = np.abs(np.sin(network.directions - direction)) < np.sin(np.radians(22.5))
     return {
-        **{f"{kind} share": count / total for kind, count in network.counts._asdict().items()},
+        **{f"{kind} share": count / total for kind, count in network.nodes._asdict().items()},
         "P21": network.p21,
         "median length seen": float(np.median(network.lengths[mapped])),
         "junction angle": angles.mean() if len(angles) else np.nan,

@@ -19,13 +19,8 @@ from .cleaning import stray_point
 from .columns import Layout
 from .options import Options
 from .polylines import Contents, Polylines
-from .sources import contents_of, each_source, naming
+from .sources import contents_of, each_source, name_of, naming
 from .systems import reproject, to_plane
-
-_FOR_A_BOUNDARY = (
-    "(In a report or a network, the layer of the boundary is chosen with boundary_layer=. If the "
-    "boundary needs another option, read it first with segnb.read_window.)"
-)
 
 
 class Boundary(NamedTuple):
@@ -39,11 +34,8 @@ def boundaries_of(given: Any, options: Options) -> list[Boundary]:
     """Read each source of a boundary."""
     found = []
     for source in each_source(given):
-        try:
-            with naming(source):
-                found.append(_boundary_of(source, options))
-        except ValueError as error:
-            raise ValueError(f"The boundary cannot be read. {error} {_FOR_A_BOUNDARY}") from None
+        with naming(name_of(source)):
+            found.append(_boundary_of(source, options))
     return found
 
 
@@ -64,8 +56,8 @@ def _boundary_of(source: Any, options: Options) -> Boundary:
         rings = _rings_of_points(lines, contents)
     else:
         rings, lines = _rings_of_lines(lines)
-    area = shapely.Polygon()
-    for ring in sorted(map(_enclosed, rings), key=lambda ring: -ring.area):
+    area, *smaller = sorted(map(_enclosed, rings), key=lambda ring: -ring.area)
+    for ring in smaller:
         area = area - ring if area.covers(ring) else area | ring  # a ring inside is a hole
     return Boundary(Polygon(area), lines)
 
@@ -90,8 +82,11 @@ def _rings_of_points(points: Polylines, contents: Contents) -> list[Array]:
     rings = []
     for rows in np.split(np.arange(len(points.counts)), _starts(points, contents)):
         corners = points.vertices[rows]
-        if stray := stray_point(points.redrawn(rows, corners, points.counts[rows])):
-            raise ValueError(f"{stray} Correct or delete it.")
+        if stray := stray_point(points.redrawn(rows, corners, points.counts[rows]), most=1):
+            raise ValueError(
+                f"{stray} Correct or delete it. If it is right, give the outline as a polygon, in "
+                "a GIS file or as shapely.Polygon(corners)."
+            )
         for source in points.sources[rows[3:-3]][(corners[3:-3] == corners[0]).all(axis=1)]:
             raise ValueError(
                 f"{points.unit.title()} {source} returns to the first corner. If another outline "
@@ -125,11 +120,14 @@ def _starts(points: Polylines, contents: Contents) -> Array:
         closes = is_long & np.less(closing, onward)
         if closes.all():
             return starts
-        if len(starts) and (closes.any() if name is None else is_long.all()):
+        # A stray blank line leaves runs that only a long chord would close.
+        longest = [max(map(math.dist, run, run[1:]), default=0) for run in runs]
+        may_close = name is not None or np.less_equal(closing, np.maximum(longest, onward)).any()
+        if len(starts) and ((is_long.all() and may_close) or (name is None and closes.any())):
             cause = "A blank line" if name is None else f"The column {name!r}"
             raise ValueError(
                 f"{cause} may part two outlines, before {points.unit} {points.sources[starts[0]]}. "
-                "If it does, give each outline by itself, in a list. If not, delete it."
+                "If it does, put a line with only > between the two. If not, delete it."
             )
     return np.array([], int)
 

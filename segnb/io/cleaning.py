@@ -60,7 +60,9 @@ def _without_closed(lines: Polylines) -> Polylines:
             f"All {len(is_closed)} line(s) are closed, so they are outlines, and not traces. Map "
             "each fault or fibre as one open line, along its middle."
         )
-    return lines.without(is_closed, "Left out {} closed line(s), which are outlines and no traces")
+    return lines.without(
+        is_closed, "Left out {} closed line(s), which are outlines rather than traces"
+    )
 
 
 def as_one_map(sources: list[Polylines], names: list[str], options: Options) -> Polylines:
@@ -116,26 +118,29 @@ def smoothed(lines: Polylines) -> Polylines:
     pieces, _ = lines.pieces()
     if not 5 * LEAST_EVIDENCE <= 5 * len(lines.counts) <= len(pieces):
         return lines
-    if np.mean(np.abs(np.sin(4 * pieces.directions)) < 1e-3) < 0.9:
+    steps = np.abs(pieces.endpoints[:, 2:] - pieces.endpoints[:, :2])
+    pixel = np.quantile(steps.max(axis=1), 0.1)
+    is_whole = np.abs(steps / pixel - np.rint(steps / pixel)).max(axis=1) < 0.1
+    if np.mean(is_whole & (np.abs(np.sin(4 * pieces.directions)) < 0.1)) < 0.8:
         return lines
-    pixel = np.quantile(pieces.lengths, 0.1)
     vertices, counts = vertices_in(shapely.simplify(lines.to_shapely(), pixel))
     fact = f"The traces follow a grid of pixels, so they were smoothed by up to {pixel:.3g}."
     return lines._replace(vertices=vertices, counts=counts).noting(Note(fact, "remark"))
 
 
-def stray_point(lines: Polylines) -> str:
+def stray_point(lines: Polylines, most: int = 3) -> str:
     """A sentence on a point that lies far outside all the others, or "" if there is none.
 
-    We compare its distance from the middle with that of the farthest of the others. Up to a
-    thirtieth of the points may be strays, and at least two. A few points may scatter widely.
+    We compare its distance from the middle with that of the farthest of the others. The ``most``
+    farthest points may be strays. The fewer the points are, the more widely they may scatter.
     """
     distances = np.hypot(*(lines.vertices - np.median(lines.vertices, axis=0)).T)
-    others = np.sort(distances[distances < distances.max()])  # a marker may be repeated
+    farthest = lines.vertices[distances.argmax()]
+    others = np.sort(distances[(lines.vertices != farthest).any(axis=1)])  # it may be repeated
     count = len(others)
-    if count < 4 or distances.max() <= (4 + 100 / count) * others[-max(count // 30, 2)]:
+    if count < 4 or distances.max() <= (4 + 100 / count) * others[-most]:
         return ""
-    x, y = lines.vertices[distances.argmax()]
+    x, y = farthest
     source = lines.sources[lines.owners()[distances.argmax()]]
     return (
         f"{lines.unit.title()} {source} has the point ({x:.10g}, {y:.10g}), which lies far outside "

@@ -155,6 +155,12 @@ class Layout(NamedTuple):
         return Polylines(vertices, counts, sources, unit, crs, y_downward=is_image)
 
 
+def as_points(header: Sequence[object]) -> Layout:
+    """Two columns with unknown names are x and y, unless the first name clearly stands for y."""
+    is_swapped = re.match("y|row|north|lat|axis0", _key(cell_at(header, 0)))
+    return Layout((1, 0) if is_swapped and len(header) == 2 else (0, 1))
+
+
 def _chosen(given: Any) -> tuple[tuple[str, ...], list[str | int]]:
     """The roles that ``columns`` names, and the name or position given for each."""
     if isinstance(given, list | tuple) and len(given) in (2, 4):

@@ -15,8 +15,6 @@ from typing import Any
 
 from shapely.errors import ShapelyError
 
-from .replacing import shapefile_parts
-
 DRIVERS = {".geojson": "GeoJSON", ".json": "GeoJSON", ".gpkg": "GPKG", ".shp": "ESRI Shapefile"}
 _OTHERS = ".dgn .dxf .fgb .gdb .geojsonl .geojsons .gml .gmt .gpx .kml .mif .sqlite"
 READABLE = (*DRIVERS, *_OTHERS.split())
@@ -152,8 +150,8 @@ def plain_name(path: Path) -> Iterator[Path]:
             except (zipfile.BadZipFile, RuntimeError) as error:
                 raise ValueError(f"The archive cannot be unpacked: {error}") from None
         else:
-            parts = shapefile_parts(path) if suffix == ".shp" else {suffix: path}
-            if suffix in (".tab", ".mif", ".gml"):  # these keep parts under other suffixes too
+            parts = {suffix: path}
+            if suffix in (".shp", ".tab", ".mif", ".gml"):  # these have parts with other suffixes
                 others = path.parent.glob(f"{glob.escape(path.stem)}.*")
                 parts = {p.suffix.lower(): p for p in others if p.stem == path.stem} | parts
             for ending, part in parts.items():

@@ -145,7 +145,7 @@ def with_parts(contents: Contents, kinds: Sequence[str]) -> Contents:
     is_empty = np.isin(range(len(lines.sources)), features[types >= 0], invert=True)
     lines = lines.noting_at(is_empty, "Dropped {} empty or unreadable geometries")
     lines = lines.noting_at(
-        np.unique(features[others]), f"Left out {{}} feature(s) that are no {kind}"
+        np.unique(features[others]), f"Left out {{}} feature(s) that are not a {kind}"
     )
     lines = lines.redrawn(features[kept], *vertices_in(parts[kept]))._replace(labels=features[kept])
     return contents._replace(lines=lines, shapes=parts[kept])

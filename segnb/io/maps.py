@@ -39,20 +39,31 @@ def read_lines(given: Any, boundary: Any, options: Options, as_stored: bool = Fa
         encoding=options.encoding,
         planar=options.planar,
     )
-    boundaries = [] if boundary is None else boundaries_of(boundary, for_boundary)
+    try:
+        boundaries = [] if boundary is None else boundaries_of(boundary, for_boundary)
+    except ValueError as error:
+        raise ValueError(
+            f"The boundary cannot be read. {error} (Its layer is chosen with boundary_layer=. If "
+            "it needs another option, read it first with segnb.read_window.)"
+        ) from None
     layers = options.layer if isinstance(options.layer, list | tuple) else [options.layer]
-    sources: list[Polylines] = []
+    sources = []
     names = []
     for source, layer in product(each_source(given), layers or [None]):
-        with naming(source):
-            contents = contents_of(source, replace(options, layer=layer), ["LineString", "Point"])
-            lines = traces_of(contents, options)
-            as_stored &= lines.is_stored
-            lines = _in_plane(lines, sources, boundaries, options, as_stored)
-            sources.append(cleaned(lines, options))
-        name = name_of(source) or f"map {len(sources)}"
+        name = name_of(source)
         names.append(name if layer is None else f"the layer {layer!r} of {name}")
-    if as_stored and len(sources) == 1:
+        with naming(name):
+            contents = contents_of(source, replace(options, layer=layer), ["LineString", "Point"])
+            sources.append(traces_of(contents, options))
+    as_stored &= len(sources) == 1 and sources[0].is_stored
+    first = None  # the first source that names its system decides the plane
+    for k in sorted(range(len(sources)), key=lambda k: sources[k].crs is None):
+        with naming(names[k]):
+            lines = _in_plane(sources[k], first, boundaries, options, as_stored)
+            sources[k] = cleaned(lines, options)
+        first = first or sources[k]
+    names = [name or f"map {k + 1}" for k, name in enumerate(names)]
+    if as_stored:
         [lines] = sources
         fact = "Kept {} duplicate(s), as a stored pattern is read whole. They count as crossings"
         lines = lines.noting_at(are_duplicates(lines), fact)
@@ -64,19 +75,19 @@ def read_lines(given: Any, boundary: Any, options: Options, as_stored: bool = Fa
 
 def _in_plane(
     lines: Polylines,
-    earlier: list[Polylines],
+    first: Polylines | None,
     boundaries: list[Boundary],
     options: Options,
     as_stored: bool,
 ) -> Polylines:
-    """Convert the lines to the system of the earlier sources, or else to one that suits them."""
+    """Convert the lines to the system of the first source, or else to one that suits them."""
     if lines.crs is None and options.crs is None:  # they share the system of a boundary around them
         for window, corners in boundaries:
             if corners.crs is not None and window.contains(lines.vertices[:, :2]).any():
                 lines = lines._replace(crs=corners.crs)
-    if earlier and earlier[0].crs is not None:
-        lines = lines._replace(crs=lines.crs or earlier[0].original or earlier[0].crs)
-        options = replace(options, crs=earlier[0].crs)
+    if first is not None and first.crs is not None:
+        lines = lines._replace(crs=lines.crs or first.original)
+        options = replace(options, crs=first.crs)
     return to_plane(lines, options, as_stored)
 
 
@@ -116,7 +127,7 @@ def read_map(given: Any, boundary: Any, options: Options) -> Map:
         for name, value in finding.advice.items():
             found = read_map(given, boundary, replace(better, **finding.advice))
             remark = Note(f"{finding.fact} The map was read with {name}={value!r}.", "remark")
-            return replace(found, lines=found.lines.noting(remark))
+            return replace(found, lines=found.lines._replace(notes=(remark, *found.lines.notes)))
     return found
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..geometry.segments import Segments, is_same
+from ..geometry.segments import Segments, is_same, segments_from_ends
 from ..geometry.windows import Window
 from ..networks.network import Network
 from ..notes import warn_user
@@ -116,6 +116,9 @@ def read_window(path: Any, **options: Any) -> Window:
 
 def pattern_and_window(x: Any, window: Any) -> tuple[Segments, Window]:
     """The first two arguments of an estimator, from any form, in the system of the pattern."""
-    x = read_segments(x)
+    if not isinstance(x, Segments):
+        lines, window, _ = read_lines(x, window, Options())
+        warn_user(*lines.notes)
+        return segments_from_ends(lines.chords(), lines.crs), window
     window = window if isinstance(window, Window) else read_window(window)
     return x, window if is_same(x.crs, window.crs) else read_window(window, crs=x.crs)

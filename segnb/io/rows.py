@@ -94,13 +94,8 @@ def read_columns(body: Body, layout: Layout, options: Options) -> Contents:
     is_blank = np.zeros(len(values), bool)
     is_blank[is_broken] = [_lacks_coordinates(row, layout) for row in body.rows(is_broken)]
     is_summary = np.zeros_like(is_blank)
-    # Among vertices, a summary becomes a trace of length zero, and is dropped as such.
-    are_vertices = options.trace is not None or options.columns == "pairs"
-    if len(layout.positions) == 4 or not are_vertices:
-        filled = np.flatnonzero(~is_blank)
-        is_summary[filled] = summary_rows(
-            coordinates[filled], lambda k: _stands_out(body, filled[k])
-        )
+    filled = np.flatnonzero(~is_blank)
+    is_summary[filled] = summary_rows(coordinates[filled], lambda k: _stands_out(body, filled[k]))
     kept = ~is_blank & ~is_summary
     for row in body.rows(kept & is_broken):
         raise _row_error(row, layout.positions, decimal)
@@ -111,7 +106,9 @@ def read_columns(body: Body, layout: Layout, options: Options) -> Contents:
     lines = layout.polylines(values[kept], sources[kept], body.unit).noting(
         *located("Left out {} row(s) that have no coordinates", body.unit, sources[is_blank]),
         *located(
-            "Left out {} row(s) whose numbers sum up the others", body.unit, sources[is_summary]
+            "Left out {} row(s) whose numbers are statistics of the others",
+            body.unit,
+            sources[is_summary],
         ),
     )
 

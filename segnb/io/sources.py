@@ -47,15 +47,15 @@ def name_of(source: Any) -> str:
 
 
 @contextmanager
-def naming(source: Any) -> Iterator[None]:
+def naming(name: str) -> Iterator[None]:
     """Put the name of the file in front of any error."""
     try:
         yield
     except ValueError as error:
-        if not name_of(source):
+        if not name:
             raise
         kind = FitError if isinstance(error, FitError) else ValueError
-        raise kind(f"{name_of(source)}: {error}") from None
+        raise kind(f"{name}: {error}") from None
 
 
 def contents_of(source: Any, options: Options, kinds: Sequence[str]) -> Contents:
@@ -68,7 +68,7 @@ def contents_of(source: Any, options: Options, kinds: Sequence[str]) -> Contents
         contents = gis.with_parts(contents, kinds)
     lines = contents.lines
     if not len(lines.counts):
-        raise FitError("There are no segments in it: it is empty.")
+        raise FitError("There are no segments or corners in it: it is empty.")
     for k in lines.owners()[~np.isfinite(lines.vertices[:, :2]).all(axis=1)]:
         raise ValueError(
             f"{lines.unit.title()} {lines.sources[k]} has a NaN or infinite coordinate."
@@ -119,8 +119,8 @@ def _in_memory(data: Any, options: Options) -> Contents:
     has_columns = hasattr(data, "columns")
     if has_columns and not hasattr(data, "active_geometry_name"):
         return read_frame(data, options)
-    if isinstance(data, list | tuple) and any(isinstance(item, str) for item in data):
-        data = np.array(data, object)  # or each text would be as long as the longest
+    if isinstance(data, list | tuple):
+        data = np.array(data, object)  # its items may be texts, or may differ in their lengths
     items = np.atleast_1d(data.geometry if has_columns else data)
     if items.shape[1:] in ((1, 4), (2, 2)):  # the Hough transforms of OpenCV and scikit-image
         items = items.reshape(-1, 4)

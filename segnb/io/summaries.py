@@ -30,7 +30,7 @@ def _agrees(rows: Array, exact: Array, sd: Array, count: Array | int, scale: Arr
 
 
 def _sums_up(row: Array, data: Array) -> bool:
-    """Whether the row is the sum, the mean, the sd, a quartile, an extreme or the count."""
+    """Whether the row is the sum, the mean, an sd, the standard error, a quantile or the count."""
     n = len(data)
     if n < 2:
         return False
@@ -39,9 +39,17 @@ def _sums_up(row: Array, data: Array) -> bool:
     sd = columns.std(axis=1)
     ranks = np.linspace(0, n - 1, 5)
     quantiles = [np.interp(ranks, np.arange(n), column) for column in columns]
-    exact = np.column_stack([mean, mean, sd, sd * np.sqrt(n / (n - 1)), quantiles, 0 * sd + n]).T
+    exact = np.column_stack(
+        [mean, mean, sd, *(sd / np.sqrt([1 - 1 / n, n - 1])[:, None]), quantiles, 0 * sd + n]
+    ).T
     scales = np.append(n, np.ones(len(exact) - 1))  # the first mean stands for the sum
     return bool(_agrees(row, exact, sd, n, scales[:, None]).any())
+
+
+def _may_begin_a_block(row: Array, data: Array) -> bool:
+    """A corner of an outline is often the minimum or the maximum of the others, in x and in y."""
+    is_corner = len(row) == 2 and (data == row).any(axis=0).all()
+    return not is_corner and _sums_up(row, data)
 
 
 def _chance(row: Array, data: Array) -> float:
@@ -51,8 +59,6 @@ def _chance(row: Array, data: Array) -> float:
     smallest step between the values, divided by their range. Columns that differ only by a constant
     count once. So the probability is large for round numbers, and on a regular grid.
     """
-    if (data == row).all(axis=1).any():  # as when an outline returns to its first corner
-        return 1.0
     table = np.vstack([data, row])[:, np.isfinite(row)]
     chance = 1.0
     for column in np.unique((table - table[0]).round(9), axis=1).T:
@@ -84,7 +90,7 @@ def _below_their_data(table: Array, stands_out: Callable[[int], bool]) -> Array:
             groups = [table[start:first]]
             if start:
                 groups.append(table[:first][~found[:first]])
-            groups = [data for data in groups if _sums_up(table[first], data)]
+            groups = [data for data in groups if _may_begin_a_block(table[first], data)]
             chance = min((_chance(table[first], data) for data in groups), default=1)
             if chance * len(table) < _UNLIKELY or (groups and stands_out(first)):
                 break

@@ -81,7 +81,7 @@ def _with_stated_system(lines: Polylines) -> Polylines:
 def to_plane(lines: Polylines, options: Options, as_stored: bool = False) -> Polylines:
     """The lines in the system that was asked for, or else in one that suits them.
 
-    With ``as_stored``, a projected system stays even if it distorts the map.
+    With ``as_stored``, the coordinates stay as they are, unless they are stated to be degrees.
     """
     wanted = None if options.crs is None else parse(options.crs).to_2d()
     if options.planar:
@@ -97,10 +97,18 @@ def to_plane(lines: Polylines, options: Options, as_stored: bool = False) -> Pol
             raise ValueError(f"A GeoJSON file that names no system may be geographic. {_WHICH}")
         is_kept = as_stored and wanted is None and lines.crs.is_projected
         return lines if is_kept else _converted(lines, wanted)
-    are_degrees = not lines.is_stored and _look_like_degrees(lines, wanted)
+    # A pattern, or a layer that we wrote, is known to be planar. A table may only look like ours.
+    is_planar = lines.is_stored and lines.unit != "line"
+    are_degrees = not is_planar and _look_like_degrees(lines, wanted)
     if wanted is None:
+        if not are_degrees:
+            return lines
         fact = "The coordinates look like longitude and latitude."
-        return lines.refusing(fact, _WHICH) if are_degrees else lines
+        return (
+            lines.noting(Note(fact, "reading", _WHICH))
+            if as_stored
+            else lines.refusing(fact, _WHICH)
+        )
     if are_degrees:
         fact = "No system is named, so x and y are taken as WGS 84 longitude and latitude."
         return _converted(lines._replace(crs=parse(_WGS_84)).noting(Note(fact)), wanted)

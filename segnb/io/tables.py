@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import compress, pairwise
 from typing import TYPE_CHECKING
@@ -13,7 +12,16 @@ from ..checks import FitError
 from ..notes import Note
 from . import gis, odd_rows
 from .cells import WKT, Cell, Row, Table, cell_at, is_formula, is_number, to_number
-from .columns import ENDS, Layout, by_position, is_row_of_units, layout_of, not_found, refuse_angles
+from .columns import (
+    ENDS,
+    Layout,
+    as_points,
+    by_position,
+    is_row_of_units,
+    layout_of,
+    not_found,
+    refuse_angles,
+)
 from .odd_rows import is_comment
 from .options import Options
 from .polylines import Contents, located
@@ -149,7 +157,8 @@ def _read_unnamed(
         _check_nodes(rows[:_SAMPLE], node_file, decimal)
     refuse_angles(options)
     if {len(row.cells) for row in rows} in ({2}, {4}):
-        contents = read_columns(body(), Layout(range(_widest(rows))), options)
+        layout = as_points(above) if _widest(rows) == 2 else Layout(range(4))
+        contents = read_columns(body(), layout, options)
     else:
         lines = odd_rows.without_padding(read_nodes(rows, delimiter, options.decimal))
         contents = Contents(lines, lambda: body().frame)
@@ -164,7 +173,7 @@ def _read_blocks(rows: list[Row], delimiter: str, options: Options) -> Contents:
     is_mark = np.array([str(row.cells[0]).startswith(">") for row in rows])
     body = body_of(list(compress(rows, ~is_mark)), [], 2, delimiter)
     body.frame["block"] = is_mark.cumsum()[~is_mark]
-    contents = read_columns(body, Layout((0, 1)), replace(options, trace="block"))
+    contents = read_columns(body, Layout((0, 1)), options)
     return contents.with_lines(labels=contents.table()["block"].to_numpy())
 
 
@@ -279,4 +288,4 @@ def read_frame(frame: "pd.DataFrame", options: Options) -> Contents:
         return _read_wkt(body)
     if layout is None and len(names) != 2:
         raise not_found(names, options)
-    return read_columns(body, layout or Layout((0, 1)), options)
+    return read_columns(body, layout or as_points(names), options)

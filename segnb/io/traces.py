@@ -80,8 +80,9 @@ def _blocks_of(points: Polylines, table: Callable[[], "pd.DataFrame"], options: 
 
 def _numbered(labels: Array) -> Array:
     """The traces, numbered in the order in which they first appear."""
-    _, firsts, numbers = np.unique(labels, return_index=True, return_inverse=True)
-    return firsts.argsort().argsort()[numbers]
+    import pandas as pd
+
+    return pd.factorize(labels)[0]
 
 
 def _from_vertices(points: Polylines, labels: Array) -> Polylines:

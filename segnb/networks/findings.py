@@ -64,7 +64,7 @@ def ends_at_tips(network: Network) -> int:
 
 def is_mostly_split(network: Network) -> bool:
     """Whether so many Y ends lie at the ends of other lines that the map allows no fit."""
-    return ends_at_tips(network) > max(network.counts.Y / 2, network.ends.kinds.size / 10)
+    return ends_at_tips(network) > max(network.nodes.Y / 2, network.ends.kinds.size / 10)
 
 
 def split_traces(count: str, column: object, joined: bool) -> Note:
@@ -86,7 +86,7 @@ def split_traces(count: str, column: object, joined: bool) -> Note:
 def _tip_to_tip(network: Network, reading: Reading) -> Note | None:
     if not (at_tips := ends_at_tips(network)):
         return None
-    count = f"{at_tips} of the {network.counts.Y} Y ends are at the very end of another line."
+    count = f"{at_tips} of the {network.nodes.Y} Y ends are at the very end of another line."
     return split_traces(count, reading.column, reading.joined)
 
 

@@ -56,17 +56,17 @@ class Network:
         return len(self.lengths)
 
     @property
-    def counts(self) -> Nodes:
-        """Like `nodes`, but Y is the number of ends on another trace, as the model counts them."""
-        ends = np.bincount(self.ends.kinds.ravel(), minlength=2).tolist()
-        return Nodes(len(self.crossings), ends[JOINED], ends[FREE])
+    def nodes(self) -> Nodes:
+        """The counts (X, Y, I). Y counts ends, and an end at the window's edge is none of them."""
+        counts = np.bincount(self.ends.kinds.ravel(), minlength=2).tolist()
+        return Nodes(len(self.crossings), counts[JOINED], counts[FREE])
 
     @cached_property
-    def nodes(self) -> Nodes:
-        """The counts (X, Y, I). Ends that meet at one place make one Y node, and cut ends none."""
+    def places(self) -> Nodes:
+        """Like `nodes`, but Y ends that meet at one place count once. A report gives these."""
         joined = self.ends.points[self.ends.kinds == JOINED]
         pairs = KDTree(joined).query_pairs(self.snap, output_type="ndarray")
-        return self.counts._replace(Y=len(np.unique(components(pairs, len(joined)))))
+        return self.nodes._replace(Y=len(np.unique(components(pairs, len(joined)))))
 
     @property
     def p21(self) -> float:
@@ -89,8 +89,8 @@ class Network:
         return many_junctions(self.pieces.endpoints, self.owners)
 
     def __repr__(self) -> str:
-        total = max(sum(self.nodes), 1)
-        nodes = [f"{k} {n} ({n / total:.0%})" for k, n in self.nodes._asdict().items()]
+        total = max(sum(self.places), 1)
+        nodes = [f"{k} {n} ({n / total:.0%})" for k, n in self.places._asdict().items()]
         chosen = (
             f" and snap = {self.snap:.2g}, chosen from the map" if self.snap_is_automatic else ""
         )

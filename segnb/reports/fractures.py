@@ -188,7 +188,7 @@ def _fit(
 def _observed(found: Map, means: list[float], shortest: float) -> dict[str, float]:
     network = found.network
     rows = {"traces": len(network), "P21": network.p21}
-    rows |= {f"{kind} nodes": count for kind, count in network.nodes._asdict().items()}
+    rows |= {f"{kind} nodes": count for kind, count in network.places._asdict().items()}
     for k, mean in enumerate(means):
         rows[f"strike, set {k}"] = strike_of(mean, found)
         rows[f"traces, set {k}"] = np.sum(nearest_set(network.directions, np.array(means)) == k)

@@ -16,9 +16,6 @@ from .report import moved_by_choices
 from .wording import listed, number
 
 if TYPE_CHECKING:
-    pass
-
-if TYPE_CHECKING:
     import pandas as pd
 
 

@@ -244,4 +244,5 @@ def _choices(x: Segments, result: Result, seed: int) -> "pd.DataFrame":
         other["main direction"] -= np.pi * np.round(turn / np.pi)  # 179° is close to 1°
         rows[f"if the boundary is moved inward by {inward:g}"] = other
     choices = pd.DataFrame(rows).T
-    return choices.mask(choices.iloc[[0] * len(rows)].isna().to_numpy())  # withheld in every row
+    choices.loc[:, choices.iloc[0].isna()] = np.nan  # what is withheld stays so in every row
+    return choices

@@ -177,9 +177,9 @@ def test_an_outline_that_is_not_closed(tmp_path):
 @pytest.mark.parametrize("name", ["x.geojson", "x.gpkg"])
 def test_each_reader_takes_its_own_kind_from_a_mixed_layer(tmp_path, name):
     path = layer(tmp_path / name, [REGION, *MAP.to_shapely(), shapely.Point(1, 1)])
-    with pytest.warns(UserWarning, match="Left out 2 feature.* no LineString"):
+    with pytest.warns(UserWarning, match="Left out 2 feature.* not a LineString"):
         assert same(sg.read_segments(path, planar=True), MAP)
-    with pytest.warns(UserWarning, match=f"Left out {len(MAP) + 1} feature.* no Polygon"):
+    with pytest.warns(UserWarning, match=f"Left out {len(MAP) + 1} feature.* not a Polygon"):
         assert sg.read_window(path, planar=True).area == REGION.area
 
 

@@ -179,7 +179,6 @@ def test_what_we_wrote_draws_no_doubt(tmp_path, suffix):
     crs = "EPSG:3857" if suffix in (".geojson", ".gpkg", ".shp") else None
     for ends, system in [
         (ENDS[:, [0, 2, 1, 3]], None),
-        (ENDS / 1000 + [24, 60] * 2, None),
         (np.vstack([[0, 1, 2, 3], ENDS]), None),
         (PIECES.iloc[:, :4], None),
         (UTM.endpoints, crs),

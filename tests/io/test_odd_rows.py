@@ -58,7 +58,7 @@ def test_a_last_row_whose_grade_is_average_is_data(lengths):
 
 def test_names_with_a_mark_survive_a_title_and_a_total(lengths):
     text = "Survey,2021,5\nname,x0,y0,x1,y1\n# 1,0,0,3,4\n# 2,10,0,15,12\nTotal,10,0,18,16\n"
-    with pytest.warns(UserWarning, match="sum up the others"):
+    with pytest.warns(UserWarning, match="statistics of the others"):
         assert lengths(text) == [5, 13]
     assert lengths("id,x,y\nA,0,0\nA,3,4\n%B,10,0\n%B,15,12\n", trace="id") == [5, 13]
 

@@ -61,7 +61,7 @@ def test_all_the_functions_take_the_same_forms_and_drop_the_same_duplicates(tmp_
 @pytest.mark.parametrize("labels", ["1234", "ABCD", ["corner"] * 4, [""] * 4])
 def test_a_row_of_means_is_no_corner(area, labels):
     rows = [f"{label},{row}" for label, row in zip(labels, SQUARE.split(), strict=True)]
-    with pytest.warns(UserWarning, match=r"sum up the others \(line 6\)"):
+    with pytest.warns(UserWarning, match=r"statistics of the others \(line 6\)"):
         assert area("\n".join(["id,x,y", *rows, "Mean,50,50"]), "outline.csv") == 10_000
 
 
@@ -166,3 +166,62 @@ def test_the_advice_for_unlabelled_degrees_gives_geodesic_lengths(corner, span):
     x = sg.as_segments(ends, crs="EPSG:4326")
     _, _, lengths = pyproj.Geod(ellps="WGS84").inv(*ends.T)
     assert x.lengths == pytest.approx(lengths, rel=0.015)
+
+
+def test_a_corner_that_is_the_minimum_of_the_others_stays(area):
+    assert area("x,y,note\n0,0,origin\n100,0,\n100,100,\n0,100,\n", "outline.csv") == 10_000
+    arc = 400 * np.exp(1j * np.linspace(0, np.pi / 2, 150))
+    quarter = np.column_stack([np.append(0, arc.real), np.append(0, arc.imag)]).round(2)
+    assert sg.read_window(quarter).area == pytest.approx(np.pi * 400**2 / 4, rel=1e-3)
+
+
+def test_two_plain_corners_beside_a_dense_side_are_no_strays():
+    side = np.column_stack([np.linspace(0, 20, 80), np.zeros(80)])
+    assert sg.read_window(np.vstack([side, (25, 100), (-5, 100)])).area == pytest.approx(2500)
+
+
+def test_a_blank_line_between_two_plain_squares_is_not_ignored(area):
+    text = "100,100\n0,100\n0,0\n100,0\n{}\n120,0\n220,0\n220,100\n120,100\n"
+    with pytest.raises(ValueError, match="blank line may part two outlines, before line 6"):
+        area(text.format(""))
+    assert area(text.format(">")) == 20_000
+
+
+def test_rows_and_columns_are_y_and_x():
+    corners = pd.DataFrame({"row": [0, 0, 1], "col": [0, 5, 0]})
+    assert sg.read_window(corners).bounds == (0, 0, 5, 1)
+
+
+def test_statistics_under_vertices_are_no_vertices():
+    points = pd.DataFrame(ENDS.reshape(-1, 2), columns=["x", "y"])
+    table = pd.concat([points, points.agg(["mean", "sem", "min", "max"])])
+    with pytest.warns(UserWarning, match="Left out 4 row"):
+        assert sg.as_segments(table, columns="pairs") == sg.Segments(ENDS)
+
+
+def test_degrees_are_noticed_under_the_header_of_a_stored_pattern(tmp_path):
+    x = sg.Segments(ENDS / 1000 + [25, 60] * 2)
+    sg.write_segments(x, file := tmp_path / "map.csv")
+    with pytest.warns(UserWarning, match="look like longitude"):
+        assert sg.read_segments(file) == x
+    with pytest.raises(ValueError, match="look like longitude"):
+        sg.analyse_segments(file)
+
+
+@pytest.mark.usefixtures("quiet")
+def test_sources_in_several_systems_are_one_map_and_an_estimator_converts_its_boundary():
+    origin = np.array([5e5, 6.7e6])
+    whole = layer_in(32635, origin)
+    unlabelled = ENDS[:30] + np.tile(origin, 2)
+    x = sg.as_segments([unlabelled, whole[30:60], whole[60:].to_crs(3857)])
+    assert x.endpoints == pytest.approx(ENDS + np.tile(origin, 2), abs=1e-3)
+    box = geopandas.GeoSeries([shapely.box(*origin, *origin + 100)], crs=32635).to_crs(3857)
+    fit = sg.fit(whole.to_crs(3857), shapely.get_coordinates(box), (), clipped=0.01)
+    assert fit.window.area == pytest.approx(10_000, rel=1e-4)
+
+
+def test_steps_of_any_length_are_no_pixels():
+    steps = np.random.default_rng(0).uniform(3, 10, (12, 8, 1)) * np.tile(np.eye(2), (4, 1))
+    lines = shapely.linestrings(steps.cumsum(axis=1) + np.arange(12)[:, None, None] * [50, 0])
+    net = sg.as_network(lines, (0, -1, 700, 60), clipped=False)
+    assert net.lengths == pytest.approx(shapely.length(lines))

@@ -68,8 +68,8 @@ def test_what_is_not_counted_is_named(lines, cause):
 
 
 def test_ends_that_meet_at_one_place_make_one_node():
-    assert network([(9, 9), (3, 4)], [(15, 5), (9, 9)], [(9, 9), (9, 17)]).nodes == (0, 1, 3)
-    assert network(HOST, [(7, 10), (5, 15)], [(7.01, 10), (6, 3)]).nodes == (0, 1, 4)
+    assert network([(9, 9), (3, 4)], [(15, 5), (9, 9)], [(9, 9), (9, 17)]).places == (0, 1, 3)
+    assert network(HOST, [(7, 10), (5, 15)], [(7.01, 10), (6, 3)]).places == (0, 1, 4)
 
 
 def test_duplicates_are_dropped_whichever_way_they_run():
