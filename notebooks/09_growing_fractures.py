@@ -509,7 +509,7 @@ def run_em(network):
 # %%
 simple = equal.replace(tau=3000, branch=0.05, lengths=stats.expon(scale=0.04))
 network = sg.as_network(simple.sample(rng=2), square)
-fit = sg.fit_growth(network)
+fit = sg.fit_growth(network, order=0)
 results = {
     "truth": [simple.stop, simple.branch, simple.lengths.median()],
     "our code": run_em(network),
@@ -522,7 +522,9 @@ sg.check_that(agree, "the two fits agree")
 
 # %% [markdown]
 # Both fits are close to the truth. The function `sg.fit_growth` is more general than ours, because
-# it lets the hazard take a different value in each of about a dozen intervals of length.
+# it lets the hazard take a different value in each of about a dozen intervals of length. The
+# option `order=0` tells it that the long fractures are no older than the short ones, as in our
+# model. Section 10.5 removes this assumption.
 #
 # ## 9.4 A simulation study on exact maps
 #
@@ -555,7 +557,7 @@ def three_estimates(model, rng):
     return {
         "observed lengths": stats.ecdf(network.lengths).sf.evaluate(r),
         "Kaplan–Meier": stats.ecdf(censored).sf.evaluate(r),
-        "fit_growth": sg.fit_growth(network).lengths.sf(r),
+        "fit_growth": sg.fit_growth(network, order=0).lengths.sf(r),
     }
 
 
@@ -698,7 +700,7 @@ w0 = run_em(by_hand)
 w = w0
 for _ in range(4):
     w = w + (w0 - mean_estimate(w, rng))
-fit = sg.fit_growth(by_hand)
+fit = sg.fit_growth(by_hand, order=0)
 corrected = [fit.stop, fit.branch, fit.lengths.median()]
 rows = {"truth": results["truth"], "EM": w0, "our code": w, "segnb": corrected}
 for name, values in rows.items():
@@ -709,8 +711,7 @@ sg.check_that(np.allclose(w, corrected, rtol=0.15), "the two corrections agree")
 # On this map, the EM alone overestimates all three quantities, because it reads false junctions as
 # stops and branches. The correction removes most of the error.
 #
-# The function `sg.fit_growth` makes this correction if `snap` is large enough to create false
-# junctions, if you give `shortest`, or if over a third of the ends are cut. It estimates the size
+# The function `sg.fit_growth` makes this correction whenever it is needed. It estimates the size
 # of the errors from the gaps at the junctions. Its confidence intervals come from the **parametric
 # bootstrap** (Efron, 1979): it simulates 100 maps from the fit, and measures the spread of their
 # estimates. The correction uses random simulations, so it adds some noise of its own, and the
@@ -788,16 +789,16 @@ def four_readings(rng):
     median_of_longer = lognormal.isf(lognormal.sf(0.02) / 2)
     return {
         ("ends in error by 0.0007", "snap=0.0007"): compared(
-            sg.fit_growth(read_quietly(shaky, snap=0.0007)), median
+            sg.fit_growth(read_quietly(shaky, snap=0.0007), order=0), median
         ),
         ("ends in error by 0.0007", 'snap="auto"'): compared(
-            sg.fit_growth(read_quietly(shaky, snap="auto")), median
+            sg.fit_growth(read_quietly(shaky, snap="auto"), order=0), median
         ),
         ("none shorter than 0.02", "no option"): compared(
-            sg.fit_growth(incomplete), median
+            sg.fit_growth(incomplete, order=0), median
         ),
         ("none shorter than 0.02", "shortest=0.02"): compared(
-            sg.fit_growth(incomplete, shortest=0.02), median_of_longer
+            sg.fit_growth(incomplete, shortest=0.02, order=0), median_of_longer
         ),
     }
 
@@ -823,8 +824,8 @@ sg.check_that(np.abs(bias[[1, 3]]) < 0.04, "with the right option, p is right")
 # ## 9.6 When the assumptions fail
 #
 # What if the rock did not follow rules 1 to 3, or if the window is wrong? **Under the other rules
-# that we try here, the median length is right to about 10%. A window that is too wide can do more
-# harm.** To show this, we break one assumption at a time in the model `known`, and fit 10 maps of
+# that we try here, the median length is right to about 10%. A window that is much too wide can do
+# more harm.** To show this, we break one assumption at a time in the model `known`, and fit 10 maps of
 # each kind. In the last two rows, the window extends beyond each side of the mapped square.
 
 
@@ -890,7 +891,7 @@ pd.DataFrame(rows).T
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Checks of the table
 ratios = {kind: rows["median / truth"].mean() for kind, rows in variants.items()}
-for kind in kinds[:4]:
+for kind in kinds[:5]:
     sg.check_that(abs(ratios[kind] - 1) < 0.15, f"the median is close for: {kind}")
 sg.check_that(ratios[kinds[-1]] < 0.9, "a wide window makes the median too short")
 
@@ -899,11 +900,13 @@ sg.check_that(ratios[kinds[-1]] < 0.9, "a wide window makes the median too short
 #
 # - Branches at right angles hardly matter, because the odds (9.4) do not use the angle.
 # - If the traces grow at both ends, $\hat p$ is too low. (These maps have no branches, so a
-#   $\hat\beta$ near 0 is right.) If the longest traces come first, $\hat\beta$ doubles. In both
-#   cases, the median is still right to about 10%, but the tail need not be (section 10.5).
-# - If the window is larger than the mapped area, traces that are cut at the edge of that area seem
-#   to end freely. The median is then too short. An empty border also makes P21 too small. Equation
-#   (9.5) then needs a larger $\beta$ to explain the same share of branches.
+#   $\hat\beta$ near 0 is right.) The median is still right to about 10%.
+# - If the longest traces come first, the fit notices this and corrects for it (section 10.5).
+# - If the window is a little too wide, many ends pile up just inside it. The reader then counts
+#   these ends as cut, and no harm is done.
+# - If the window is much too wide, traces that are cut at the edge of the mapped area seem to end
+#   freely. The median is then too short. An empty border also makes P21 too small. Equation (9.5)
+#   then needs a larger $\beta$ to explain the same share of branches.
 #
 # ## Summary
 #
@@ -916,14 +919,13 @@ sg.check_that(ratios[kinds[-1]] < 0.9, "a wide window makes the median too short
 # | typical map | hardly any Y nodes, although traces may cross | many Y nodes |
 # | examples | fibres or rods | fractures in an outcrop |
 # | what the mechanism changes | the count, the directions and the lengths | the lengths |
-# | a map that is more crowded in some parts | is corrected (section 7.3) | is not modelled |
+# | a map that is more crowded in some parts | is corrected (section 7.3) | gets wider intervals (section 10.5) |
 #
 # - Stopping censors the lengths. A junction can also be the start of a branch, and the odds (9.4)
 #   decide between the two.
 # - Errors of drawing and missing short traces bias the EM estimates, and simulating the drawing
 #   corrects them. The exception is stops at fractures whose reference length is below `shortest`.
-# - The fit needs the true boundary of the mapped area. It also assumes that the age of a fracture
-#   says nothing about its reference length.
+# - The fit needs the true boundary of the mapped area.
 #
 # ## Exercises
 

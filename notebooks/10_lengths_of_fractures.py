@@ -112,7 +112,7 @@ no_stopping = stopping.replace(stop=0, branch=0)
 
 network = sg.as_network(stopping.sample(rng=0), window)
 unstopped = sg.as_network(no_stopping.sample(rng=0), window)
-fit = sg.fit_growth(network, rng=0)
+fit = sg.fit_growth(network, rng=0, order=0)  # section 10.5 explains the order
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # The figure
@@ -172,7 +172,7 @@ sg.check_that(observed < low < power_law.sf(5) < high, "only the estimate is rig
 # We need one assumption, called **independent censoring**. A fracture that was stopped at some
 # length would have gone on like any other fracture that reached this length. Young fractures are
 # stopped more often than old ones, so this means that **the age of a fracture says nothing about
-# its reference length**. Section 10.5 tests this assumption.
+# its reference length**. Section 10.5 removes this assumption.
 #
 # Take a trace that began in the window, and has the visible length $L > r_0$. As in section 9.3,
 # the reference length has the density $f_1$ and the hazard $h = f_1/S$. What the trace tells us
@@ -266,7 +266,7 @@ for _ in range(20):
 
 # %% [markdown]
 # The method `family` of a growth fit maximises (10.3) numerically, for any SciPy family of lengths.
-# (On a map with errors of drawing, it also applies the correction of section 9.5.)
+# (It also applies the corrections of sections 9.5 and 10.5, which this map does not need.)
 # SciPy calls the exponent the shape. We compare the method with our code, and with Hill's estimator
 # for the visible lengths.
 
@@ -355,7 +355,7 @@ def three_comparisons(model, rng):
     with warnings.catch_warnings(action="ignore"):  # of the gaps between clusters
         net = sg.as_network(model.sample(rng), window)
     uncut = np.all(net.ends.kinds != 2, axis=1)
-    grown = sg.fit_growth(net)
+    grown = sg.fit_growth(net, order=0)
     pareto = grown.family(stats.pareto, above=r0)
     lognormal = grown.family(stats.lognorm, above=r0)
     return {
@@ -398,79 +398,117 @@ sg.check_mean("exponent with stopping", alphas, power_law.args[0])
 # ## 10.5 When the long fractures came first
 #
 # In real rock, the oldest fractures are often the longest, and the censoring is then not
-# independent. **The fitted tail is then too heavy, and the exponent too small.** The reason is that
-# the traces which escape stopping are mostly old, and so they tend to be long. The fit assumes that
-# each stopped young trace would have grown on as far as these old traces do.
+# independent. The traces which escape stopping are mostly old, and so they tend to be long. The EM
+# assumes that each stopped young trace would have grown on as far as these old traces do. **Its tail
+# is then too heavy. The function `sg.fit_growth` corrects this by default.**
 #
-# We can simulate this. The option `marks` of `sg.GrowthProcess` takes a law whose method `rvs`
-# draws lengths and directions. The traces grow in the order in which `rvs` returns them. We sort
-# the power law of section 10.2 by the logarithm of the length, plus some noise.
+# We first need a model for the order. Let $z$ be the **normal score** of a reference length $r$. This
+# is the number with $\Phi(z) = 1 - S(r)$, where $\Phi$ is the standard normal distribution function.
+# With an independent standard normal error $\varepsilon$, we give the fracture the age
+#
+# $$
+# \text{age} = \rho\, z + \sqrt{1 - \rho^2}\; \varepsilon. \tag{10.5}
+# $$
+#
+# The parameter $\rho$ is called the **order**. It is the correlation between the age and $z$. With
+# $\rho = 0$ the order is random, and with $\rho = 1$ the longest fracture comes first. The traces
+# of `sg.GrowthProcess` grow in the order in which the law `marks` returns them.
 
 
 # %%
-class LongFirst:
-    """The lengths of power_law, with the longer ones tending to come first."""
+class Ordered:
+    """The lengths of power_law, with the order rho."""
+
+    def __init__(self, rho):
+        self.rho = rho
 
     def rvs(self, size, random_state):
-        """Draw lengths and uniform directions, in the order of their growth."""
+        """Draw lengths and uniform directions, from the oldest to the youngest."""
         rng = np.random.default_rng(random_state)
-        lengths = power_law.rvs(size, rng)
-        age = np.log(lengths) + rng.normal(0, np.log(lengths).std(), size)
+        z, error = rng.standard_normal((2, size))
+        age = self.rho * z + np.sqrt(1 - self.rho**2) * error
+        lengths = power_law.isf(stats.norm.sf(z))
         return lengths[np.argsort(-age)], rng.uniform(0, np.pi, size)
 
 
-ordered = stopping.replace(lengths=None, marks=LongFirst())
+def ordered_map(rho, rng):
+    """Grow a map with the order rho, and find its nodes."""
+    x = stopping.replace(lengths=None, marks=Ordered(rho)).sample(rng)
+    with warnings.catch_warnings(action="ignore"):  # of the gaps between clusters
+        return sg.as_network(x, window)
+
 
 # %% [markdown]
-# A map can reveal such an order. At a junction, the host is older than the trace that ends on it.
-# So we count the share of the junctions at which the host is the longer of the two. The method
-# `check` compares this share with simulations of the fit, in its row "host is longer". We fit ten
-# maps of each model.
+# A map reveals its order at its junctions, because a host is older than the trace that ends on it.
+# So we count the share of the junctions at which the host is the longer of the two. We compute this
+# share for several values of $\rho$, and read off the $\rho$ that gives the share of one more map.
+
+
+# %%
+def host_share(network):
+    """The share of the Y ends whose host is longer than their own trace."""
+    traces, sides = np.nonzero(network.ends.kinds == 1)
+    hosts = network.ends.hosts[traces, sides]
+    return np.mean(network.lengths[hosts] > network.lengths[traces])
+
+
+rng = np.random.default_rng(3)
+rhos = [0, 0.3, 0.6, 0.8, 0.95]
+shares = [np.mean([host_share(ordered_map(r, rng)) for _ in range(8)]) for r in rhos]
+unknown = ordered_map(0.7, rng)
+ours = np.interp(host_share(unknown), shares, rhos)
+theirs = sg.fit_growth(unknown).order
+print("shares:", np.round(shares, 2))
+print(f"order: truth 0.70, our code {ours:.2f}, segnb {theirs:.2f}")
+sg.check_that(abs(ours - theirs) < 0.15, "the two estimates agree")
+
+# %% [markdown]
+# Even in random order most hosts are longer, because a long trace is met more often. The share rises
+# steadily with $\rho$.
+#
+# Our code used the true law of the lengths, which `sg.fit_growth` does not know. So it finds $\rho$
+# and the law together, by the iteration (9.6). It multiplies the hazard of the EM by a factor that
+# may grow with the length. It adjusts $\rho$ and this factor until simulated maps give the same
+# share of longer hosts, and the same EM estimates, as the real map. We fit ten maps with
+# $\rho = 0.7$, first with the false assumption `order=0`, and then by default.
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # The study, and its table
-def fit_and_check(model, rng):
-    """Draw a map, and return its estimates and its check of the hosts."""
-    with warnings.catch_warnings(action="ignore"):  # of the gaps between clusters
-        grown = sg.fit_growth(sg.as_network(model.sample(rng), window))
-    hosts = grown.check(rng, simulations=39).loc["host is longer"]
+def two_fits(rng):
+    """Draw a map with the order 0.7, and fit it without and with the correction."""
+    net = ordered_map(0.7, rng)
+    fits = {"order=0": sg.fit_growth(net, order=0), "default": sg.fit_growth(net)}
     return {
-        "median": grown.median_length,
-        "exponent": grown.family(stats.pareto, above=r0).lengths.args[0],
-        "% over 5": 100 * grown.lengths.sf(5),
-        "hosts: map": hosts["map"],
-        "hosts: model": hosts["simulated"],
-        "failed": float(hosts["fails"]),
+        name: [
+            f.order,
+            f.family(stats.pareto, 0.55).lengths.args[0],
+            100 * f.lengths.sf(5),
+        ]
+        for name, f in fits.items()
     }
 
 
-truth = [power_law.median(), power_law.args[0], 100 * power_law.sf(5)]
-rows = {"truth": pd.Series(truth, ["median", "exponent", "% over 5"])}
-for name, model in [("random order", stopping), ("long first", ordered)]:
-    found = sg.replicate(lambda rng, m=model: fit_and_check(m, rng), 10, rng=4)
-    rows[name] = pd.DataFrame(found).mean()
-sg.check_that(rows["long first"]["exponent"] < 1.35, "the exponent is too small")
-sg.check_that(rows["long first"]["failed"] >= 0.8, "the check notices")
-print(pd.DataFrame(rows.values(), rows).round(2).to_string(na_rep=""))
+found = sg.replicate(two_fits, 10, rng=4)
+rows = {"truth": [0.7, power_law.args[0], 100 * power_law.sf(5)]}
+rows |= {name: np.mean([one[name] for one in found], axis=0) for name in found[0]}
+sg.check_that(rows["order=0"][1] < 1.35, "without the correction, α is too small")
+sg.check_that(abs(rows["default"][1] - 1.5) < 0.1, "with the correction, α is right")
+pd.DataFrame(rows, ["order", "exponent", "% over 5"]).T.round(2)
 
 # %% [markdown]
-# The table gives means over the maps. The two columns "hosts" give the share of the junctions whose
-# host is longer, on the map and in simulations of its fit. The last column is the share of the maps
-# that fail the check.
-#
-# If the long fractures come first, the median hardly changes, but the share of the lengths over 5
-# more than doubles. The check notices this on every map. The fit cannot correct for such an order,
-# so do not rely on its tail if this check fails.
+# Without the correction, the share of the lengths over 5 is about twice the truth. The correction
+# removes this bias. **It still assumes that the order has the form (10.5).** A map shows only the
+# share of longer hosts, and another form with the same share could need another correction. The page
+# on [limits and coverage](book/coverage.md) tries three other forms.
 #
 # ### Sets of fractures
 #
-# One case can be corrected. Fractures often form **sets**, which are groups with a similar
-# direction and age. If an older set is longer, **give each set its own law**, because within one
-# set the age may again say little about the length. The option `sets` takes the directions of the
-# sets, or their number, and gives each trace to the nearest set.
-#
-# We simulate an older set that is three times as long as a younger set.
+# Fractures often form **sets**, which are groups with a similar direction and age. The option `sets`
+# takes the directions of the sets, or their number, and gives each trace to the nearest set. Each
+# set then has its own law, and adds its own constant to the age (10.5). These constants are matched
+# to how often each set ends on the others. We simulate an older set that is three times as long as a
+# younger set.
 
 # %%
 directions = np.radians([20, 90])
@@ -500,47 +538,44 @@ plt.show()
 # **Figure 10.3.** A map with an older set 0 and a younger set 1. The dashed lines show the
 # direction and the estimated law of each set. The orange curves are for all the traces together.
 #
-# We fit 20 such maps with one law, and with two. We also fit the younger set alone, as if the map
-# showed nothing else.
+# We fit ten such maps with two sets. We also fit the younger set alone, as if the map showed nothing
+# else.
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # The study, and its table
-all_lengths, _ = OlderAndYounger().rvs(100_000, 0)
-
-
-def three_fits(rng):
-    """Draw a map of two sets, and fit it in three ways."""
+def fits_of_sets(rng):
+    """Draw a map of two sets. Fit both sets, and the younger one alone."""
     x = two_sets.sample(rng)
     younger = x[np.abs(x.directions - directions[1]) < 0.6]
     with warnings.catch_warnings(action="ignore"):  # of the gaps between clusters
-        whole = sg.as_network(x, window)
+        both = sg.fit_growth(sg.as_network(x, window), sets=directions)
         alone = sg.fit_growth(sg.as_network(younger, window))
-    one_law = sg.fit_growth(whole)
-    two_laws = sg.fit_growth(whole, sets=directions)
-    true_median = np.median(all_lengths)
     return {
-        ("one law", "all traces"): one_law.median_length / true_median,
-        ("two sets", "all traces"): two_laws.median_length / true_median,
-        ("two sets", "older set"): two_laws.set_lengths[0].median() / medians[0],
-        ("two sets", "younger set"): two_laws.set_lengths[1].median() / medians[1],
-        ("one set alone", "younger set"): alone.median_length / medians[1],
-        "β": two_laws.branch,
+        "β": both.branch / two_sets.branch,
+        "median of the older set": both.set_lengths[0].median() / medians[0],
+        "median of the younger set": both.set_lengths[1].median() / medians[1],
+        "the same, fitted alone": alone.median_length / medians[1],
     }
 
 
-ratios = pd.DataFrame(sg.replicate(three_fits, 20, rng=2))
-print(f"with two sets, β = {ratios.pop('β').mean():.2f}; truth {two_sets.branch}")
-ratios.columns = pd.MultiIndex.from_tuples(ratios.columns)
-sg.check_that(ratios["one law"].mean() > 1.4, "one law makes the median far too long")
-sg.check_that(abs(ratios["two sets"].mean() - 1) < 0.15, "two sets come close")
-pd.DataFrame({"median / truth": ratios.mean(), "se of mean": ratios.sem()}).round(2)
+ratios = pd.DataFrame(sg.replicate(fits_of_sets, 10, rng=2))
+sg.check_that(abs(ratios.mean().iloc[:3] - 1) < 0.15, "two sets come close")
+sg.check_that(ratios.mean().iloc[3] < 0.85, "one set alone is too short")
+pd.DataFrame({"estimate / truth": ratios.mean(), "se of mean": ratios.sem()}).round(2)
 
 # %% [markdown]
-# With one law, the median is far too long. With two sets, the medians are right to about 10%,
-# although $\hat\beta$ is about twice the truth. Fitting one set alone makes its lengths too short,
-# because an end that stopped on the other set looks free. So always read all the sets as one
+# With two sets, the estimates are close to the truth. Fitting one set alone makes its lengths too
+# short, because an end that stopped on the other set looks free. So always read all the sets as one
 # network.
+#
+# ### Uneven rock
+#
+# Real outcrops are also less even than the model, so the bootstrap alone would give intervals that
+# are too short. The fit therefore cuts the map into eight tiles, and does the same with each
+# simulated map. If an estimate varies twice as much between the real tiles as between the simulated
+# ones, its interval becomes at least twice as wide. So an interval describes rock like this outcrop,
+# with the variation that is seen within it. It does not allow for a trend that goes on beyond the map.
 #
 # ## 10.6 Traces that nobody mapped
 #
@@ -582,13 +617,14 @@ sg.check_that(np.diff(exponents) > 0, "unmapped traces raise the exponent")
 pd.DataFrame(rows, index=found.columns).T
 
 # %% [markdown]
-# If no reference length is below 0.5, the estimates are within 7% of the truth. If 75% of the
-# reference lengths are below 0.5, the exponent is about 1.85 instead of 1.5. The median and
-# $\hat\tau$ are too small, and $\hat\beta$ is about half the truth. Nothing in the fit reveals this
-# bias.
+# If no reference length is below 0.5, the estimates are close to the truth. If 75% of the reference
+# lengths are below 0.5, the exponent is about 1.85 instead of 1.5. The median and $\hat\tau$ are too
+# small, and $\hat\beta$ is about half the truth.
 #
-# So our fit corrects for the stops at all other fractures, but not for the stops at fractures like
-# D.
+# Such stops add a nearly constant term $c$ to the hazard, which becomes $\alpha/r + c$. But a law
+# that truly falls off faster than a power law has the same hazard, so a map cannot tell the two
+# apart. The fit therefore does not correct the exponent. Instead, if you give `shortest`, it takes
+# the lower limit of the exponent's interval from a fit of $\alpha/r + c$.
 #
 # ## 10.7 The answer for Salza
 #
@@ -612,7 +648,8 @@ grown.summary().round(2)
 
 # %% [markdown]
 # About four of every five meetings stop the younger fracture. Among the fractures with a reference
-# length over 0.377 m, the median reference length is 1.3 m.
+# length over 0.377 m, the median reference length is 1.3 m. The order is near 0, so Salza shows no
+# sign that its long fractures came first.
 #
 # ### Step 2: which laws fit the tail?
 #
@@ -672,14 +709,14 @@ sg.check_that(gaps.loc[1:] <= 2, "the power law is not rejected from 1 m on")
 # ### Step 3: do our choices matter?
 #
 # The intervals describe only the randomness of the map. So the method `sensitivity` repeats the fit
-# with five other reasonable choices.
+# with four other reasonable choices.
 
 # %%
 grown.sensitivity().round(2)
 
 # %% [markdown]
-# The row `window.eroded` moves the boundary inward. The row "odds with the angle" uses the angle of
-# each junction in (9.4), in place of the mean sine. Every row describes the fractures over 0.377 m:
+# The row `window.eroded` moves the boundary inward. Every row
+# describes the fractures over 0.377 m:
 # if a row uses a larger `shortest`, the fractures in between are taken from our first fit. The
 # median stays between 1.3 m and 1.5 m. Next we see how the exponent above 1 m changes with such
 # choices.
@@ -764,14 +801,12 @@ checks.round(3)
 # A check of the table
 differences = checks["simulated"] - checks["map"]
 sg.check_that(differences.iloc[:3].abs() < 0.04, "the node shares are within 0.04")
-sg.check_that(not checks.loc["host is longer", "fails"], "the hosts are not too long")
 print("fails:", ", ".join(checks.index[checks["fails"]]))
 
 # %% [markdown]
-# **The check "host is longer" passes,** so Salza shows no sign that its long fractures came first.
-# This supports the assumption of independent censoring, but cannot prove it. Even a map of the true
-# model often fails some check by chance (see [limits and coverage](book/coverage.md)), but here
-# four checks fail. They show three differences.
+# Even a map of the true model often fails some check by chance (see
+# [limits and coverage](book/coverage.md)), but here several checks fail. The clearest failures show
+# three differences.
 #
 # - The angles at the real junctions are much larger. Our fit does not use these angles, and in
 #   section 9.6 such branches left the median unchanged.
@@ -788,11 +823,11 @@ print("fails:", ", ".join(checks.index[checks["fails"]]))
 #   lengths that look lognormal.
 # - The likelihood (10.3) allows for stops and for the boundary. A lognormal law can imitate any
 #   power law, so a difference in AIC of 2 or less is a tie.
-# - The likelihood assumes independent censoring. If the long fractures came first, the exponent is
-#   too small, and the check "host is longer" fails.
+# - If the long fractures came first, the censoring is not independent. The share of longer hosts
+#   measures this order, and simulations correct for it.
 # - Stops at fractures whose reference length is below `shortest` make the exponent too large.
-# - **At Salza, if the age of a fracture says nothing about its length, the reference lengths over 1
-#   m agree with a power law whose exponent is about 0.9.** Other choices give about 0.7 to 1, and a
+# - **At Salza, the reference lengths over 1 m agree with a power law whose exponent is about 0.9.**
+#   Other choices give about 0.7 to 1, and a
 #   lognormal law fits equally well. The power law does not hold below 1 m, and the model fails some
 #   of its checks. Without the model, we know only that each fracture is at least as long as its
 #   trace.
@@ -878,7 +913,7 @@ sg.check_that(np.isclose(1 / h, by_method, rtol=0.02), "the estimates agree")
 # Code for exercise 10.3
 lognormal_truth = stopping.replace(lengths=stats.lognorm(0.9, scale=0.8))
 maps = [sg.as_network(lognormal_truth.sample(seed), window) for seed in range(10)]
-fits = [sg.fit_growth(one_map) for one_map in maps]
+fits = [sg.fit_growth(one_map, order=0) for one_map in maps]
 for lowest in (0.5, 2):
     aic_gaps = [
         f.family(stats.pareto, lowest).aic - f.family(stats.lognorm, lowest).aic

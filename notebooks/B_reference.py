@@ -562,24 +562,27 @@ folder.cleanup()
 #
 # The reader of a network gives the first six as warnings, and the printed fit repeats them as
 # cautions. They remain only if your own option prevents a correction, or if the map cannot show what
-# is right. Each message says what to do.
+# is right. A report does one of three things with each caution: it **corrects** the estimate,
+# **widens** its interval, or **withholds** it. Only what one map cannot reveal remains as a doubt.
 #
-# | the message says | it appears when |
-# | --- | --- |
-# | Y ends are at the very end of another line. | You passed `join=False`, or the lines meet at corners. If most Y ends are such, and they make a tenth of all ends, the fit raises `FitError`. |
-# | Lines cross themselves. | More than 1% of the lines do. |
-# | `snap` is too tight. | The gaps of the free ends have a clear peak beyond your `snap`, as in Figure 9.7. |
-# | `snap` is too wide, or no `snap` is safe. | More than about a quarter of the free ends would be read as junctions. |
-# | The boundary is loose. | It cuts clearly fewer than half of the expected number of ends, and either the gap is very wide or the traces may be unable to leave it. |
-# | The window has empty space. | At least 15% of the window lies in large empty discs. |
-# | Short traces are missing. | The map has fewer short traces than its simulations, by three standard deviations. |
-# | The long fractures seem to have come first. | The statistic "host is longer" exceeds its mean over the maps of the bootstrap by three standard deviations. |
-# | An estimate is well outside its interval. | In `sensitivity()`, an estimate moves twice as far as the limit of its interval. |
-# | The map has too little information. | It has no junction, no crossing, fewer than 30 traces, or few traces that began in the open. |
-# | The tail is a guess. | Most traces were stopped, or 10% of the law lies beyond the tenth longest trace, or 15% of the mean length is grown beyond it. |
-# | Few traces end on others. | There are junctions, but too few for the rule above. |
-# | The map seems to have sets. | With `sets=2`, an estimate is well outside its interval. |
-# | The traces are nearly parallel. | The mean sine is below 0.3, so the map may show only one set of the outcrop. |
+# | the message says | it appears when | the report on fractures |
+# | --- | --- | --- |
+# | Y ends are at the very end of another line. | You passed `join=False`, or the lines meet at corners. If most Y ends are such, and they make a tenth of all ends, the fit raises `FitError`. | corrects, by joining. Corners remain a doubt, because the map does not show which line ends. |
+# | Lines cross themselves. | More than 1% of the lines do. | has a doubt, because the map does not show where to split them. |
+# | `snap` is too tight. | The gaps of the free ends have a clear peak beyond your `snap`, as in Figure 9.7. | corrects, unless you gave `snap`. |
+# | `snap` is too wide, or no `snap` is safe. | More than about a quarter of the free ends would be read as junctions. | corrects, by simulating the false junctions, and has a doubt. |
+# | The boundary is loose. | It cuts clearly fewer than half of the expected number of ends, and either the gap is very wide or the traces may be unable to leave it. | corrects, with `clipped`. A very wide gap is a doubt. |
+# | The window has empty space. | At least 15% of the window lies in large empty discs. | widens, by the tiles. It has a doubt, because the ground may have been covered. |
+# | Short traces are missing. | The map has fewer short traces than its simulations, by three standard deviations. | corrects, by raising `shortest` up to three times. It widens the interval of the exponent. |
+# | An estimate is well outside its interval. | In `sensitivity()`, an estimate moves twice as far as the limit of its interval. | widens each interval to include all the other choices. |
+# | The map seems to have sets. | With `sets=2`, an estimate is well outside its interval. | corrects, by fitting two sets. |
+# | The map has too little information. | It has no junction, no crossing, or fewer than 30 traces. | has a doubt that the intervals are rough. |
+# | `branch` may be far too high. | Fewer than 10 traces began in the open. | withholds `branch`. |
+# | The mean length is a guess. | Most traces were stopped, or 10% of the law lies beyond the tenth longest trace, or 15% of the mean length is grown beyond it. | withholds the mean, as it always does. |
+# | The median length is a guess. | Half of the law lies beyond the tenth longest trace. | withholds the medians, the families and the curves. |
+# | Simulations failed. | Some simulated maps gave no fit. | withholds every corrected value if most failed, and otherwise has a doubt. |
+# | Few traces end on others. | There are too few junctions for the rule above. | withholds every corrected value. |
+# | The traces are nearly parallel. | The mean sine is below 0.3. | has a doubt, because the map may show only one set of the outcrop. |
 #
 # The fit raises `FitError` if no two traces meet, if no trace has two free ends and few have one, or if a set has fewer
 # than 20 traces with a free end. The method `family` raises it if fewer than 10 traces above the
@@ -633,18 +636,25 @@ folder.cleanup()
 #
 # ### The correction, and the intervals
 #
-# The correction of section 9.5 is applied if you give `shortest`, or if `snap` exceeds 0.3% of the
-# spacing $1/\mathrm{P21}$. It is also applied if more than a third of the ends are cut, because the
-# EM treats cut traces only approximately. It corrects $\tau$ too. It estimates the size of the
-# errors of drawing, by making the median gap between a Y end and its host the same in the
-# simulations as in the map.
+# The corrections of sections 9.5 and 10.5 are one iteration (9.6), which matches these statistics.
 #
-# The iteration (9.6) corrects only the median length. A false junction makes a free ending look
-# like a stop, about equally often at all lengths. So we replace the hazard $h(r)$ by $k\,h(r)$,
-# which turns $S(r)$ into $S(r)^k$, and choose $k$ so that the law has the corrected median. The
-# method `family` divides the hazard of the family by $k$ in (10.3).
+# | parameter | statistic |
+# | --- | --- |
+# | $\tau$ of each set, $p$ and $\beta$ | their EM estimates |
+# | the size of the errors of drawing | the median gap between a Y end and its host |
+# | $\arcsin\rho$ | the log odds that a host is longer than the trace that ends on it |
+# | the probability that a fracture of set $k$ is older than one of set 0 | the share of its junctions with other sets at which set $k$ is the host |
+# | the two coefficients of the factor on the hazard of each set | the cumulative hazard at the median length of the free endings, and the exponent (10.4) above this length |
 #
-# The correction has four rounds, of 4, 4, 6 and 12 simulations, with a fixed seed. The traces are
+# The logarithm of the factor is a linear function of the cumulative hazard of the EM. The method
+# `family` multiplies each ending in (10.3) by the factor at its length.
+#
+# The order is estimated only if the map has at least 30 junctions. Otherwise, or with `order=0`, an
+# exact map needs no correction. It is then applied only if you give `shortest`, if `snap` exceeds
+# 0.3% of the spacing $1/\mathrm{P21}$, or if more than a third of the ends are cut. The reason for
+# the last case is that the EM treats cut traces only approximately.
+#
+# The correction has five rounds, of 4, 4, 4, 6 and 12 simulations, with a fixed seed. The traces are
 # first put in an order of their own, so the order of the rows of a file does not matter. If a map
 # has more than 5,000 traces, or fills very little of its bounding box, only a central part is
 # simulated. Nothing is simulated if a median length exceeds twice the diameter of the window, or if
@@ -682,6 +692,19 @@ plt.show()
 # with slightly changed parameters. A linear regression of the EM estimates on these changes gives
 # $J$.
 #
+# To allow for uneven rock, the window is cut into eight tiles of about the same area. To first order,
+# the error of a statistic is a sum with one term for each trace, such as its number of stops minus
+# the number expected. We add these terms over each tile, and take the variance of the eight sums. Let
+# $F$ be this variance for the map, divided by its mean over the simulated maps. The errors of the
+# statistic are then multiplied by
+#
+# $$
+# \max\big(1,\ \sqrt F\; t_7 / t\big),
+# $$
+#
+# where $t_7$ is the 97.5% quantile of Student's law with 7 degrees of freedom, and $t$ is that of the
+# bootstrap.
+#
 # ### The rows of sensitivity
 #
 # | row | the other choice |
@@ -689,7 +712,6 @@ plt.show()
 # | `snap=` | A wider `snap`. |
 # | `shortest=` | A larger `shortest`, which leaves out a quarter of the uncut traces. |
 # | `window.eroded` | The boundary is moved inward. |
-# | odds with the angle | The odds (9.4) use the angle of each junction in place of the mean sine. If branches leave their hosts at nearly a right angle, as at Salza, they are then read as stops. This lowers $\hat\beta$, and raises the median. |
 # | `sets=2` | The fit has two sets. |
 #
 # A fit with a larger `shortest` $s$ says nothing about the lengths below $s$. To make its row
@@ -794,33 +816,37 @@ plt.show()
 # ### Fractures
 #
 # - If each of several files has a clear direction of its own, these directions are the sets.
-#   Otherwise each clear peak of the directions is a set.
-# - If the first fit finds that short traces are missing, `shortest` leaves out a quarter of the
-#   uncut traces.
-# - The default cut-offs are the 10%, 30%, 50%, 70% and 85% quantiles of the visible lengths. The
-#   report takes the lowest cut-off at which the power law ties with the best family, as it does at
-#   all the larger cut-offs. There must be at least one larger cut-off, or else the report takes the
-#   lowest of all. It names the families whose AIC there is within 2 of the best.
+#   Otherwise each clear peak of the directions begins a set, whose strike is the mean of its traces.
+# - The report follows the cautions of its fit, as section B.8 describes. Each time that it raises
+#   `shortest`, it leaves out a quarter of the uncut traces.
+# - The lowest cut-off is the 10% quantile of the corrected lengths. The report names the families
+#   whose AIC there is within 2 of the best.
+# - The other cut-offs are the 25%, 50%, 70% and 85% quantiles of the visible lengths above the
+#   lowest. If the power law is not named, its exponent comes from the first cut-off from which on it
+#   always ties with the best family.
 # - The other choices are those of `sensitivity`. For the exponent, the next larger cut-off is one
-#   more choice.
+#   more choice. Each interval is widened, if need be, to include the estimates under these choices.
+# - The row "connections per branch" is that of Sanderson and Nixon (2015), which is
+#   $2(3Y + 4X)/(I + 3Y + 4X)$. The table "abutments" in `details` says how often each set ends on
+#   each other set, and how often it would if the sets had one age.
 #
 # ### The kinds of doubt
 #
-# | kind | meaning |
-# | --- | --- |
-# | window | An estimate moves by about the whole width of its interval if the drawn outline is moved inward. |
-# | choices, sets | An estimate moves that far under another choice, or with two sets. |
-# | settings | No family of laws could be fitted above any of the `cut_offs` that you gave. |
-# | parts | The boundary has several parts, each with at least five segments. |
-# | boundary | With `contained=True`, many ends lie on the boundary, so it seems to cut the segments. |
-# | size | The segments are too few, or too nearly parallel, for an estimate. |
-# | frames | Two files of segments cover mostly the same area. |
-# | model | The other template suits the map better. |
-# | order | The long fractures seem to have come first. |
-# | checks | For segments, the envelope test rejects the model. For fractures, a statistic of `check` is twice as far from its simulated mean as its limit is. |
-# | hard core | No whole segment crosses another, although many should. |
-# | long segments | The caution of section B.5 applies, and a tenth of the length is in segments that have less than half of the positions that a very short segment has. |
-# | reading | The reader left out a part of the file, or had to assume its coordinate system. |
+# | kind | meaning | what the report does |
+# | --- | --- | --- |
+# | reading | The reader left out a part of the file, or had to assume its coordinate system. | It corrects the map, and tells you. |
+# | model | The other template suits the map better. | For fractures, it withholds every corrected value. |
+# | median, branch | The map cannot determine the lengths of fractures, or `branch`. | It withholds them. |
+# | sets, short traces | Your own `sets` or `shortest` seems wrong. | Without your setting, it would correct this. |
+# | settings | No family of laws could be fitted above any of the `cut_offs` that you gave. | It withholds the families. |
+# | checks | For segments, the envelope test rejects the model. For fractures, the map has too few cut ends, or a statistic of `check` other than the junction angle is twice as far from its simulated mean as its limit is. | It has a doubt, because the map does not show the cause. |
+# | window, choices | For segments, an estimate moves by the whole width of its interval if the boundary is moved inward. | It gives the range. |
+# | parts | The boundary has several parts, each with at least five segments. | It has a doubt. |
+# | boundary | With `contained=True`, many ends lie on the boundary, so it seems to cut the segments. | Without your setting, it would correct this. |
+# | size | The segments are too few, or too nearly parallel, for an estimate. | It withholds $a$, or has a doubt. |
+# | frames | Two files of segments cover mostly the same area. | It has a doubt, because the files may be one map. |
+# | hard core | No whole segment crosses another, although many should. | It gives an upper limit for $a$, and has a doubt. |
+# | long segments | The caution of section B.5 applies, and a tenth of the length is in segments that have less than half of the positions that a very short segment has. | It has a doubt. |
 #
 # Any other kind is one of the cautions of sections B.5 and B.8.
 #

@@ -35,8 +35,7 @@
 #    of the book lists other formats.
 # 3. In JupyterLab, choose **Run → Run All Cells**.
 #
-# While `path` is `None`, the notebook shows our example, with settings of its own: the Salza
-# outcrop of chapter 10.
+# While `path` is `None`, the notebook shows our example, the Salza outcrop of chapter 10.
 
 # %% tags=["parameters"]
 path = None  # your file, or a list of files, such as one for each set
@@ -64,18 +63,15 @@ sg.plots.theme()
 report = None  # until the analysis below has succeeded
 places = ["data/salza.zip", "../data/salza.zip", "salza.zip"]
 example = next(filter(os.path.exists, places), places[-1])
-if path is None:  # the example, with its boundary and the choices of chapter 10
+if path is None:  # the example, with its surveyed boundary
     path = example
     boundary = path
-    shortest = 0.377
-    sets = 1
-    strikes = None
-    cut_offs = [0.4, 0.5, 0.7, 1, 1.4, 2, 3]
 
 # %% [markdown]
 # ## The answer
 #
-# The report opens with its results. If you quote them, also quote its reasons for doubt.
+# The report opens with what the map shows, and then gives the corrected values. If you quote
+# them, also quote its reasons for doubt.
 
 # %%
 report = sg.analyse_fractures(
@@ -100,10 +96,14 @@ print(report)
 # - `stop` is the probability that a fracture stops when it meets an older one.
 # - `branch` measures how readily branches form. If `branch` × P21 = 2, for example, the next
 #   fracture is twice as likely to be a branch as to start in intact rock.
+# - `order` is 0 if long and short fractures formed at the same time, and 1 if the longest came
+#   first. The lengths are corrected for it.
 # - The last rows describe the corrected lengths above the cut-off. Under a power law whose
 #   `exponent` is $\alpha$, the share of the fractures that are longer than $r$ is proportional to
 #   $r^{-\alpha}$. Under a lognormal law, log(length) has the mean log(scale) and the standard
-#   deviation sigma. Ignore a value whose interval runs from 0 to `inf`.
+#   deviation sigma.
+#
+# An empty row is a value that the report withholds, because this map cannot determine it.
 #
 # ## The figures
 
@@ -147,7 +147,7 @@ plt.show()
 #   counts of traces and nodes still include them.
 # - `sets` is the number of sets. Or give their `strikes`, in degrees clockwise from north, as in
 #   `strikes = [70, 155]`.
-# - `cut_offs` is one cut-off, or a list from which the report chooses one.
+# - `cut_offs` is one cut-off, or a list. The laws are compared above the smallest.
 # - More `simulations` give steadier intervals.
 #
 # ## Comparing two outcrops
@@ -170,9 +170,9 @@ plt.show()
 # %% [markdown]
 # ## Saving the report
 #
-# Set `save_to` to a folder, such as `"results"`. It receives the text, the tables, the
-# figures, the simulated map, and your settings. An earlier report there is replaced. Your own files
-# there are safe: if one is in the way, nothing is saved, and an error names it.
+# Set `save_to` to a folder, such as `"results"`. It receives the text, the tables, the definition
+# of each row, the figures, the simulated map, and your settings. An earlier report there is replaced.
+# Your own files there are safe: if one is in the way, nothing is saved, and an error names it.
 
 # %%
 if report is None:

@@ -76,13 +76,14 @@ def study(label, one_map, seed, maps=100):
     return means
 
 
-def is_near(row, truth, sd):
+def is_near(row, truth, sd, widest=8):
     """Whether a row of a report is within four sd of the truth, and its interval is not too wide.
 
-    ``sd`` is the standard deviation of that estimate over 30 other maps of the same model.
+    ``sd`` is the standard deviation of that estimate over 30 other maps of the same model. An exact
+    interval is about 4 sd wide.
     """
     value, low, high = row[["value", "low", "high"]]
-    return abs(value - truth) < 4 * sd and low < value < high < low + 8 * sd
+    return abs(value - truth) < 4 * sd and low < value < high < low + widest * sd
 
 
 def cautions(fit):

@@ -12,10 +12,11 @@ TAU, STOP, BRANCH = 2.7, 0.7, 0.5
 LENGTHS = stats.lognorm(0.7, scale=1.0)
 
 
-def lay(lengths, angles, side, rng, stop=STOP, branch=BRANCH, steep=False):
+def lay(lengths, angles, side, rng, stop=STOP, branch=BRANCH, steep=False, density=None):
     """Lay traces on a torus, and try each against all the older ones. Points are complex.
 
     No trace is longer than half the side, so only the image with the nearest middle can meet it.
+    With a ``density``, the traces that start in the open do so in proportion to it.
     """
     n = len(lengths)
     lengths = np.minimum(lengths, side / 2)
@@ -23,10 +24,17 @@ def lay(lengths, angles, side, rng, stop=STOP, branch=BRANCH, steep=False):
     steps = np.zeros(n, complex)
     middles = np.zeros(n, complex)
     laid = np.zeros(n + 1)
+    if density is not None:
+        places = side * rng.random((10 * n, 2)) @ [1, 1j]
+        weights = density(places)
+        places = rng.choice(places, n, p=weights / weights.sum()) + rng.normal(0, 0.1, (n, 2)) @ [
+            1,
+            1j,
+        ]
     for i in range(n):
         heading = np.exp(1j * angles[i]) * (1 if rng.random() < 0.5 else -1)
         if rng.random() * (side**2 + branch * laid[i]) < side**2:
-            starts[i] = side * complex(*rng.random(2))
+            starts[i] = side * complex(*rng.random(2)) if density is None else places[i]
         else:
             host = np.searchsorted(laid[: i + 1], rng.random() * laid[i]) - 1
             starts[i] = starts[host] + rng.random() * steps[host]
@@ -75,17 +83,46 @@ TAILS = {
 ABOVE = 0.5
 
 
-def grow_tail(name, rng, side=48, ordered=False):
+def grow_tail(name, rng, side=48, order="random", density=None):
     """A map with uniform directions, whose reference lengths have one of the laws in TAILS.
 
-    If ``ordered``, the traces grow in the order of their log lengths, plus noise of the same sd.
+    The ``order`` of growth is "random", "strict" (longest first), "noisy" (by log length, plus
+    noise of the same sd) or "generations" (three quarters of the longest third, then the others).
     """
     n = rng.poisson(4.2 * side**2)
     lengths = TAILS[name].rvs(n, rng)
-    if ordered:
-        logs = np.log(lengths)
-        lengths = lengths[np.argsort(-logs + rng.normal(0, logs.std(), n))]
-    return lay(lengths, np.pi * rng.random(n), side, rng, stop=0.6, branch=0.6)
+    logs = np.log(lengths)
+    ages = {
+        "random": np.zeros(n),
+        "strict": logs,
+        "noisy": logs + rng.normal(0, logs.std(), n),
+        "generations": (lengths > TAILS[name].isf(1 / 3)) * (rng.random(n) < 0.75) * 1.0,
+    }[order]
+    lengths = lengths[np.argsort(-ages, kind="stable")]
+    return lay(lengths, np.pi * rng.random(n), side, rng, stop=0.6, branch=0.6, density=density)
+
+
+def random_density(rng, side, sd=0.6, scale=2.0):
+    """A periodic density with the mean 1. Its logarithm is a sum of waves, and nearly normal.
+
+    The correlation of the logarithm at the distance d is exp(−d² / 2 scale²).
+    """
+    waves = 2 * np.pi / side * np.rint(rng.normal(0, side / scale / 2 / np.pi, (60, 2)))
+    phases = rng.uniform(0, 2 * np.pi, 60)
+
+    def density(points):
+        angles = np.column_stack([points.real, points.imag]) @ waves.T + phases
+        return np.exp(sd * np.cos(angles).sum(axis=1) / np.sqrt(30) - sd**2 / 2)
+
+    return density
+
+
+def grow_unmapped(rng, side=32):
+    """The power law from 0.2 on. Three quarters of it are below 0.5, and no such trace is seen."""
+    law = stats.pareto(1.5, scale=0.2)
+    n = rng.poisson(4.2 / law.sf(0.5) * side**2)
+    x = lay(law.rvs(n, rng), np.pi * rng.random(n), side, rng, stop=0.6, branch=0.6)
+    return x[x.lengths > 0.5]
 
 
 SETS = [0.4, 0.4 + np.radians(70)]

@@ -4,6 +4,8 @@ The spread of the EM estimates over simulated maps is their standard error. A co
 has another spread. If a change Δ of the parameters changes the mean EM estimate by J Δ, then an
 error e of the EM gives the error J⁻¹ e after the correction (Gouriéroux et al., 1993). So half of
 the maps are simulated at other parameters nearby, and a regression gives both J and e.
+
+If the parts of the map differ more than those of its simulations, each e is enlarged in proportion.
 """
 
 from typing import NamedTuple
@@ -16,7 +18,8 @@ from scipy.special import stdtrit
 from ..checks import Array, generator, probability
 from . import statistics
 from .drawing import ROUNDS, Drawing
-from .solution import Parameters, Solution
+from .solution import Parameters, Solution, from_scale
+from .tiles import COUNT, Tiles
 
 
 class Bootstrap(NamedTuple):
@@ -26,12 +29,11 @@ class Bootstrap(NamedTuple):
     """
 
     solutions: list[Solution]
-    scaled: Array  # their parameters on the scales of `Drawing.to_scale`, which have no bounds
+    scaled: Array  # their parameters on the scales of `Parameters.to_scale`, which have no bounds
     degrees_of_freedom: int
     variance_ratio: float  # the variance of the map's estimates, divided by that of these
     failures: int  # the number of simulations that gave no estimate
     short_shares: Array  # `statistics.short_share` of the maps at the given parameters
-    host_shares: Array  # `statistics.host_share` of the same maps
 
     def sd(self, values: ArrayLike) -> Array:
         """The standard error of a statistic of the map, from its value for each simulated map."""
@@ -49,49 +51,65 @@ def bootstrap(
 ) -> Bootstrap:
     """Simulate about ``count`` maps of the part ``drawing.part``, and refit them."""
     rng = generator(seed)
-    centre = drawing.to_scale(parameters)
+    centre = parameters.to_scale()
     # Each row of the design is a way to raise some parameters and to lower the others.
-    design = hadamard(8 if len(centre) < 8 else 16)[:, 1 : len(centre) + 1]
+    design = hadamard(2 ** len(centre).bit_length())[:, 1 : len(centre) + 1]
     each = max(count // (2 * len(design)), 1) if corrected else 0  # maps for each row
     at_centre = max(count - len(design) * each, count // 2)
     limit = statistics.short_limit(drawing.network)
+    tiles = Tiles(drawing.part)
     short_shares = []
-    host_shares = []
-    refits = []
-    for network, refit in drawing.refits(parameters, at_centre, rng):
+    spreads = []
+    founds = []
+    rows = []
+    for network, found, row in drawing.refits(parameters, at_centre, rng):
         short_shares.append(statistics.short_share(network, limit))
-        host_shares.append(statistics.host_share(network))
-        refits.append(refit)
-    shares = np.array(short_shares), np.array(host_shares)
-    failures = at_centre - len(refits)
-    if failures > at_centre / 2:
-        return Bootstrap([], np.array([]), 1, 1, failures, np.array([]), np.array([]))
-    scaled = np.array([drawing.to_scale(refit.parameters) for refit in refits])
-    ratio = drawing.part.area / drawing.network.window.area  # a variance is inverse to the area
-    if not corrected:
-        return Bootstrap(refits, scaled, len(refits) - 1, ratio, failures, *shares)
+        spreads.append(tiles.spread(network, found, drawing.pivots))
+        founds.append(found)
+        rows.append(row)
+    failed = Bootstrap([], np.array([]), 1, 1, at_centre - len(rows), np.array([]))
+    if len(rows) < at_centre / 2:
+        return failed
 
-    sd = scaled.std(axis=0, ddof=1)
-    changes = [np.zeros_like(centre)] * len(refits)
-    for signs in design:
-        changed = drawing.from_scale(centre + 3 * sd * signs)  # so J stands out from the noise
-        for _, refit in drawing.refits(changed, each, rng):
-            changes.append(drawing.to_scale(changed) - centre)  # a bound may have clipped it
-            refits.append(refit)
-    failures = at_centre + len(design) * each - len(refits)
-    estimates = np.array([drawing.to_scale(refit.parameters) for refit in refits])
+    sd = np.std(rows, axis=0, ddof=1)
+    changes = [np.zeros_like(centre)] * len(rows)
+    for signs in design if corrected else []:
+        changed = from_scale(centre + 3 * sd * signs)  # so J stands out from the noise
+        for _, found, row in drawing.refits(changed, each, rng):
+            changes.append(changed.to_scale() - centre)  # a bound may have clipped it
+            founds.append(found)
+            rows.append(row)
+    failures = at_centre + len(design) * each - len(rows)
 
-    unit = np.where(sd > 0, sd, 1)  # in units of the sd, the regression is well conditioned
+    unit = np.where(
+        sd > 1e-12, sd, np.inf
+    )  # in units of the sd, the regression is well conditioned
     x = (changes - np.mean(changes, axis=0)) / unit
-    y = (estimates - estimates.mean(axis=0)) / unit
+    y = (rows - np.mean(rows, axis=0)) / unit
     slopes, _, rank, _ = np.linalg.lstsq(x, y)
-    freedom = len(refits) - 1 - int(rank)
-    if rank < np.count_nonzero(sd) or freedom < 1:  # too many maps failed for us to know J
-        return Bootstrap([], np.array([]), 1, 1, failures, *shares)
-    residuals = (y - x @ slopes) * np.sqrt((len(refits) - 1) / freedom)
-    scaled = centre + residuals @ np.linalg.pinv(slopes) * unit
+    freedom = len(rows) - 1 - int(rank)
+    if corrected and (rank < np.isfinite(unit).sum() or freedom < 1):  # so J is unknown
+        return failed._replace(failures=failures)
+    errors = (y - x @ slopes) * np.sqrt((len(rows) - 1) / freedom)
+    errors *= _unevenness(drawing, np.mean(spreads, axis=0), freedom)
+    if corrected:
+        errors = errors @ np.linalg.pinv(slopes)
+    scaled = centre + errors * sd
     with np.errstate(over="ignore"):
-        pairs = zip(refits, scaled, strict=True)
-        solutions = [Solution(refit.found, drawing.from_scale(z)) for refit, z in pairs]
-    ratio += 1 / ROUNDS[-1]  # the Monte Carlo error of the correction
-    return Bootstrap(solutions, scaled, freedom, ratio, failures, *shares)
+        pairs = zip(founds, scaled, strict=True)
+        solutions = [Solution(found, from_scale(z), drawing.pivots) for found, z in pairs]
+    ratio = drawing.part.area / drawing.network.window.area  # a variance is inverse to the area
+    if corrected:
+        ratio += 1 / ROUNDS[-1]  # the Monte Carlo error of the correction
+    return Bootstrap(solutions, scaled, freedom, ratio, failures, np.array(short_shares))
+
+
+def _unevenness(drawing: Drawing, simulated: Array, freedom: int) -> Array:
+    """By what factor the differences between the tiles of the map widen each 95% interval.
+
+    The spread between the tiles has few degrees of freedom, so its interval has a larger t value.
+    """
+    network = drawing.network
+    seen = Tiles(network.window).spread(network, drawing.found, drawing.pivots)
+    ratios = seen / np.where(simulated > 1e-12, simulated, np.inf)
+    return np.maximum(np.sqrt(ratios) * stdtrit(COUNT - 1, 0.975) / stdtrit(freedom, 0.975), 1)

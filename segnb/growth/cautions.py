@@ -43,7 +43,7 @@ def on_size(network: Network, solution: Solution) -> list[Note]:
             "Fewer than 10 traces seem to have begun in the open, so branch may be far too "
             "high, whatever its interval says. Map a larger area."
         )
-        notes.append(Note(fact, "size"))
+        notes.append(Note(fact, "branch"))
     return notes
 
 
@@ -102,25 +102,6 @@ def on_short_traces(drawing: Drawing, simulated: Array) -> list[Note]:
         "value leaves out a quarter of the uncut traces."
     )
     return [Note(fact, "short traces", cure, shortest=shortest)]
-
-
-def on_order(network: Network, simulated: Array) -> list[Note]:
-    """A caution that hosts are longer more often than in the ``simulated`` shares.
-
-    A host is older than the trace that ends on it. So this is a sign that the old fractures are the
-    long ones, and that the censoring is not independent (section 10.3).
-    """
-    seen = statistics.host_share(network)
-    simulated = simulated[np.isfinite(simulated)]
-    if len(simulated) < 10 or not seen > simulated.mean() + 3 * simulated.std(ddof=1):
-        return []
-    fact = (
-        f"The long fractures seem to have come first: at {seen:.0%} of the junctions the host is "
-        f"longer than the trace that ends on it, but the fitted model predicts "
-        f"{simulated.mean():.0%}. The fit assumes that age says nothing about length. So its tail "
-        "is probably too heavy, its exponent too small, and branch too high."
-    )
-    return [Note(fact, "order")]
 
 
 def on_choices(other_fits: list[sensitivity.OtherFit], low: Array, high: Array) -> list[Note]:

@@ -1,14 +1,15 @@
-"""Correct the EM estimates by simulating how the map was drawn and read.
+"""Correct the EM estimates by simulating how the fractures grew, and how the map was drawn.
 
-A wide ``snap``, ends that miss their hosts and missing short traces all bias the EM. So we look for
-the parameters whose simulations, drawn and read like the map, give the same EM estimates as the
-map. This is indirect inference (Gouriéroux, Monfort and Renault, 1993), solved by the iteration of
-Kuk (1995).
+Long fractures that came first, a wide ``snap``, ends that miss their hosts and missing short traces
+all bias the EM. So we look for the parameters whose simulations, drawn and read like the map, give
+the same statistics as the map. This is indirect inference (Gouriéroux, Monfort and Renault, 1993),
+solved by the iteration of Kuk (1995).
 """
 
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,12 +21,14 @@ from ..networks.network import Network, build
 from ..networks.nodes import CUT, JOINED
 from ..networks.outlines import central_part
 from ..progress import progress
-from .em import estimate
+from . import statistics
+from .em import Estimates, estimate
 from .process import GrowthProcess, traces_to_grow
 from .sets import ONE_SET
-from .solution import GrownOn, Parameters, Solution
+from .solution import ORDER, GrownOn, Parameters, Solution, from_scale, levels_of, pivots_of
 
-ROUNDS = (4, 4, 6, 12)  # the number of simulations in each round of the correction
+ROUNDS = (4, 4, 4, 6, 12)  # the number of simulations in each round of the correction
+LEAST_JUNCTIONS = 30  # for an estimate of the order
 MOST_SIMULATED = 5000  # traces; of a larger map, only a part is simulated
 MOST_GROWN = 200_000  # traces in and around that part, for each simulation
 
@@ -37,11 +40,22 @@ def _median_gap(network: Network) -> float:
     return median if median > 100 * network.window.tolerance else 0.0
 
 
+class Refit(NamedTuple):
+    """The result of the EM on a simulated map."""
+
+    network: Network
+    found: Estimates
+    statistics: Array  # on the scales of `Parameters.to_scale`
+
+
 class Drawing:
-    """A map with its EM estimates, and the means to simulate maps that are drawn like it."""
+    """A map with its EM estimates, and the means to simulate maps that are drawn like it.
+
+    ``order`` is None if ρ and the ages of the sets are to be estimated.
+    """
 
     def __init__(
-        self, network: Network, shortest: float, sets: Array = ONE_SET, with_angles: bool = False
+        self, network: Network, shortest: float, sets: Array = ONE_SET, order: float | None = None
     ):
         if shortest:
             network = build(
@@ -50,8 +64,11 @@ class Drawing:
         self.network = network
         self.shortest = shortest
         self.sets = sets
-        self.with_angles = with_angles
-        self.uncorrected = self._solve(network)
+        self.order = 0.0 if order is None and network.nodes.Y < LEAST_JUNCTIONS else order
+        self.found = estimate(network, shortest, sets)
+        self.pivots = pivots_of(self.found)
+        self.statistics = self._statistics(network, self.found)
+        self.uncorrected = self.plain_solution(self.found, self.statistics)
         # With several sets, the directions are hardly smoothed, so that a trace stays in its set.
         kernel = AxialKernel(network.directions, weights=self.uncorrected.weights())
         self._concentration = kernel.concentration if len(sets) == 1 else 2000
@@ -71,16 +88,37 @@ class Drawing:
                 return part
             count //= 2
 
-    def _solve(self, network: Network) -> Solution:
-        """The EM estimates. Until it is corrected, the error is the median gap of the Y ends."""
-        found = estimate(network, self.shortest, self.sets, self.with_angles)
-        rates = found.rates
-        medians = np.array([law.median() for law in rates.laws])
-        error = _median_gap(network)
-        return Solution(found, Parameters(rates.stop, rates.branch, error, found.taus, medians))
+    def _statistics(self, network: Network, found: Estimates) -> Array:
+        """For each parameter, a statistic that rises about as fast as the parameter does.
+
+        Most are the EM estimates. For the error, it is the median gap of the Y ends. For arcsin ρ,
+        it is the log odds that a host is longer. For the age of a set, it is the share of its
+        junctions with other sets at which it is the host.
+        """
+        hosting = statistics.hosting_shares(statistics.ends_on(network, found.set_of))
+        values = Parameters(
+            stop=found.rates.stop,
+            branch=found.rates.branch,
+            error=_median_gap(network),
+            order=self.order or 0.0,
+            older=hosting[1:] if self.order is None else np.full(len(hosting) - 1, 0.5),
+            taus=found.taus,
+            levels=levels_of(found, self.pivots),
+        ).to_scale()
+        if self.order is None:
+            traces, hosts = statistics.junctions(network)
+            longer = np.sum(network.lengths[hosts] > network.lengths[traces])
+            values[ORDER] = np.log((longer + 1) / (len(traces) - longer + 1))
+        return values
+
+    def plain_solution(self, found: Estimates, seen: Array) -> Solution:
+        """The EM estimates as they are, with the order that was given, or else a random order."""
+        older = np.full(len(self.sets) - 1, 0.5)
+        parameters = from_scale(seen)._replace(order=self.order or 0.0, older=older)
+        return Solution(found, parameters, self.pivots)
 
     def model(self, parameters: Parameters, window: Window) -> GrowthProcess:
-        solution = Solution(self.uncorrected.found, parameters)
+        solution = Solution(self.found, parameters, self.pivots)
         directions = AxialKernel(self.network.directions, self._concentration, solution.weights())
         tau = float(parameters.taus.sum())
         marks = GrownOn(solution, directions)
@@ -110,13 +148,12 @@ class Drawing:
 
         The work of a simulation grows with τ, and with the square of such lengths.
         """
-        is_short = parameters.medians.max() < 2 * self.network.window.diameter
+        laws = Solution(self.found, parameters, self.pivots).set_lengths
+        is_short = max(law.median() for law in laws) < 2 * self.network.window.diameter
         is_sparse = parameters.taus.sum() < 10 * self.uncorrected.parameters.taus.sum()
         return bool(is_short and is_sparse)
 
-    def refits(
-        self, parameters: Parameters, count: int, rng: Seed
-    ) -> Iterator[tuple[Network, Solution]]:
+    def refits(self, parameters: Parameters, count: int, rng: Seed) -> Iterator[Refit]:
         """Simulated maps with their EM estimates. A map that has none is left out."""
         # Trial parameters may be so extreme that their maps would take too long, or are over a
         # limit of size. Then no more maps come, and the caller counts the rest as failures.
@@ -125,50 +162,31 @@ class Drawing:
         with suppress(LimitError):
             for network in self.maps(parameters, self.part, count, rng):
                 with suppress(FitError):
-                    yield network, self._solve(network)
-
-    def to_scale(self, parameters: Parameters) -> Array:
-        """Scales on which the spread of each estimate hardly depends on its value."""
-        stop, branch, error, taus, medians = parameters
-        angle = np.arcsin(np.sqrt(stop))
-        excesses = medians - self.shortest
-        return np.array([angle, np.sqrt(branch), error, *np.log(taus), *np.log(excesses)])
-
-    def from_scale(self, z: Array) -> Parameters:
-        angle, root, error = z[:3]
-        taus, excesses = np.split(np.exp(z[3:]), 2)
-        return Parameters(
-            stop=float(np.sin(np.clip(angle, 0, np.pi / 2)) ** 2),
-            branch=float(max(root, 0) ** 2),
-            error=float(max(error, 0)),
-            taus=taus,
-            medians=self.shortest + excesses,
-        )
+                    found = estimate(network, self.shortest, self.sets)
+                    yield Refit(network, found, self._statistics(network, found))
 
     def needs_correction(self) -> bool:
-        """The EM is right for an exact and complete map, unless most of its traces are cut."""
+        """The EM is right for an exact, complete map in random order, unless many ends are cut."""
         network = self.network
         wide_snap = network.snap * network.p21 > 3e-3  # below it, the bias is less than our noise
         narrow_window = np.mean(network.ends.kinds == CUT) > 1 / 3
-        return bool(self.shortest or wide_snap or narrow_window)
+        return bool(self.order != 0 or self.shortest or wide_snap or narrow_window)
 
     def corrected(self) -> Solution | None:
         """The corrected estimates. None if that is not needed, or if most simulations fail."""
         if not self.needs_correction():
             return None
         rng = np.random.default_rng(0)  # so the estimates depend on the map alone
-        seen = self.uncorrected.parameters
-        target = self.to_scale(seen)
-        now = seen
+        now = self.uncorrected.parameters
+        seen_gap = now.error
         for count in ROUNDS:
-            refits = [refit.parameters for _, refit in self.refits(now, count, rng)]
+            refits = [refit.statistics for refit in self.refits(now, count, rng)]
             if len(refits) <= count / 2:
                 return None
-            simulated = np.mean([self.to_scale(refit) for refit in refits], axis=0)
-            gap = np.mean([refit.error for refit in refits])
-            error = now.error * seen.error / gap if gap else now.error
+            simulated = np.mean(refits, axis=0)
+            gap = from_scale(simulated).error
+            error = now.error * seen_gap / gap if gap else now.error
+            now = from_scale(now.to_scale() + self.statistics - simulated)  # equation (9.6)
             # With an error above snap, the gaps of the Y ends would no longer measure it.
-            error = min(float(error), self.network.snap)
-            now = self.from_scale(self.to_scale(now) + target - simulated)  # equation (9.6)
-            now = now._replace(error=error)
-        return Solution(self.uncorrected.found, now)
+            now = now._replace(error=min(error, self.network.snap), order=max(now.order, 0.0))
+        return Solution(self.found, now, self.pivots)

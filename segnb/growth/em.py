@@ -77,7 +77,7 @@ class _Classes:
 class _Steps:
     """The two steps, with what they need to know of one map."""
 
-    def __init__(self, network: Network, shortest: float, sets: Array, with_angles: bool):
+    def __init__(self, network: Network, shortest: float, sets: Array):
         self.network = network
         self.nodes = network.nodes
         self.free = np.sum(network.ends.kinds == FREE, axis=1)  # for each trace, 0, 1 or 2 ends
@@ -97,8 +97,7 @@ class _Steps:
         self.ends = self.junctions + self.by_set(self.free)
         between, self.mean_sines = sines_between(network, self.set_of, len(sets))
         host = network.ends.hosts.max(axis=1)
-        sines = between[self.set_of, self.set_of[host]]
-        self.sines = np.maximum(network.ends.sines.max(axis=1) if with_angles else sines, 1e-9)
+        self.sines = np.maximum(between[self.set_of, self.set_of[host]], 1e-9)
         self.laid = (np.arange(32) + 0.5) / 32 * network.p21  # ℓ, from the first trace to the last
         self.ambiguous = np.flatnonzero((self.free == 1) & (self.joined == 1))
         self.joined_and_cut = np.flatnonzero((self.free == 0) & (self.joined == 1))
@@ -171,16 +170,13 @@ class _Steps:
         return Rates(float(stop), float(branch), laws, float(q), s)
 
 
-def estimate(
-    network: Network, shortest: float = 0.0, sets: Array = ONE_SET, with_angles: bool = False
-) -> Estimates:
+def estimate(network: Network, shortest: float = 0.0, sets: Array = ONE_SET) -> Estimates:
     """Share out the ambiguous ends by their odds, estimate as if that were known, and repeat.
 
-    The odds use the mean sine of the angle between the sets of a trace and of its host or,
-    ``with_angles``, the sine at each junction. The network must have no whole trace that is shorter
-    than ``shortest``.
+    The odds use the mean sine of the angle between the sets of a trace and of its host. The
+    network must have no whole trace that is shorter than ``shortest``.
     """
-    steps = _Steps(network, shortest, sets, with_angles)
+    steps = _Steps(network, shortest, sets)
     histories = steps.first_guess()
     rates = steps.m_step(histories, previous_branch=0.0)
     for _ in range(2000):

@@ -39,7 +39,28 @@ def _tail(solution: Solution, above: float, k: int | None) -> Tail:
     if k is not None:
         rows &= found.set_of == k
     _, began, ended, stopping = (values[rows] for values in found.histories)
-    return Tail(found.seen[rows], began, ended, stopping, solution.factors[found.set_of[rows]])
+    factors = np.empty(len(found.seen))
+    for j, law in enumerate(found.rates.laws):
+        in_set = found.set_of == j
+        factors[in_set] = solution.factors(j, law.cumulative(found.seen[in_set]))
+    return Tail(found.seen[rows], began, ended, stopping, factors[rows])
+
+
+def _tapered_exponent(tail: Tail, above: float) -> float:
+    """The exponent α of the hazard α/r + c, whose constant c stands for stops at unmapped traces.
+
+    The EM iteration shares out each ending between the two terms, and applies (10.4) and (9.3).
+    """
+    log_grown = tail.began @ np.log(tail.lengths / above)
+    grown = tail.began @ (tail.lengths - above)
+    alpha = 1.0
+    constant = 0.1 / above
+    for _ in range(300):
+        total = (alpha / tail.lengths + constant) / tail.factors + tail.stopping
+        weights = (tail.ended > 0) / total
+        alpha *= weights @ (1 / tail.lengths) / log_grown
+        constant *= weights.sum() / grown
+    return alpha
 
 
 class _Likelihood:
@@ -68,15 +89,17 @@ class _Likelihood:
         return [*values[: self.family.numargs], 0, self.scale or self.unit * values[-1]]
 
     def loss(self, z: Array, tail: Tail) -> float:
-        """Minus the log likelihood (10.3)."""
+        """Minus the log likelihood (10.3), with each ending multiplied by its factor."""
         arguments = self.arguments(z)
         may_have_ended = tail.ended > 0
         log_s = self.family.logsf(np.append(tail.lengths, self.above), *arguments)
         log_f = self.family.logpdf(tail.lengths[may_have_ended], *arguments)
-        hazards = np.exp(log_f - log_s[:-1][may_have_ended]) / tail.factors[may_have_ended]
-        total = np.log(hazards + tail.stopping[may_have_ended]).sum()
-        total += tail.began @ ((log_s[:-1] - log_s[-1]) / tail.factors)
-        return -total if np.isfinite(total) else np.inf
+        factors = tail.factors[may_have_ended]
+        hazards = np.exp(log_f - log_s[:-1][may_have_ended]) / factors
+        total = factors @ np.log(hazards + tail.stopping[may_have_ended])
+        total += tail.began @ (log_s[:-1] - log_s[-1])
+        # The factors add endings, but no information, so their mean is taken out again.
+        return -total / factors.mean() if np.isfinite(total) else np.inf
 
     def maximise(self, tail: Tail, start: Array) -> tuple[Array, float]:
         """The best z, and its loss."""
@@ -123,6 +146,7 @@ class FamilyFit:
                 raise ValueError("A power law needs a positive cut-off. Pass it as above=.")
             scale = above
         low, high = checked_support("family", family, scale)
+        self._allows_for_hosts = family.name == "pareto" and solution.lengths().edges[0] > 0
         self._tail = _tail(solution, above, k)
         seen = self._tail.lengths
         if (endings := self._tail.ended.sum()) < LEAST_ENDINGS:
@@ -167,11 +191,19 @@ class FamilyFit:
                 refits.append(self._likelihood.logs(z))
         return refits
 
+    def _tapered_limit(self, level: float) -> float:
+        bootstrap = self._bootstrap()
+        tails = [_tail(solution, self.above, self._set) for solution in bootstrap.solutions]
+        sd = bootstrap.sd([_tapered_exponent(tail, self.above) for tail in tails])
+        exponent = _tapered_exponent(self._tail, self.above)
+        return max(float(exponent - bootstrap.critical_value(level) * sd), 0)
+
     def summary(self, level: float = 0.95) -> "pd.DataFrame":
         """A table of the parameters, with intervals from refitting the fit's simulated maps.
 
         If the likelihood has no maximum, the estimates are NaN. An interval then runs from 0 to
-        infinity, as it does if more than 5% of the simulated maps have no maximum.
+        infinity, as it does if more than 5% of the simulated maps have no maximum. If the fit has a
+        ``shortest``, the lower limit of an exponent allows for stops at unmapped traces.
         """
         import pandas as pd
 
@@ -180,6 +212,8 @@ class FamilyFit:
         sd = bootstrap.sd(self._refits) if bounded else np.inf
         factor = np.exp(bootstrap.critical_value(level) * sd)
         limits = {"low": self._estimates / factor, "high": self._estimates * factor}
+        if self._allows_for_hosts and bounded:
+            limits["low"] = np.minimum(limits["low"], self._tapered_limit(level))
         estimates = self._estimates if self.has_maximum else np.nan
         return pd.DataFrame({"estimate": estimates, **limits}, self._names)
 

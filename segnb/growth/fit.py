@@ -15,6 +15,7 @@ from ..checks import (
     finite_array,
     generator,
     instance,
+    non_negative,
     one_of,
     whole,
 )
@@ -31,6 +32,7 @@ from .drawing import ROUNDS, Drawing
 from .family import FamilyFit
 from .process import GrowthProcess
 from .sets import checked_sets
+from .solution import ORDER
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,15 +45,20 @@ def fit_growth(
     shortest: float = 0.0,
     simulations: int = 100,
     sets: ArrayLike | None = None,
+    order: float | None = None,
 ) -> "GrowthFit":
     """Estimate τ, ``stop``, ``branch`` and the reference laws of a `GrowthProcess`.
 
     A trace with one free end and one junction either began at the junction and ended freely, or
     began in the open and was stopped. The odds are β h(L) to p s̄, where h is the hazard of the
     reference length and s̄ is the mean sine of the angle between traces. The EM algorithm shares
-    out these traces by their odds. Its estimates are then corrected for the way in which the map
-    was drawn and read, by simulating that too. They do not depend on ``rng``, or on the order of
-    the traces. The fit assumes that the age of a fracture says nothing about its reference length.
+    out these traces by their odds. Its estimates are then corrected for the order in which the
+    fractures grew, and for the way in which the map was drawn and read, by simulating both. They do
+    not depend on ``rng``, or on the order of the rows.
+
+    ``order`` is ρ, the correlation between the age of a fracture and its reference length, from 0
+    to 1 (section 10.5). By default it is estimated, and so is the age of each set. If you give it,
+    all the sets have one age. With ``order=0``, an exact map needs no simulation, which is quick.
 
     ``shortest`` is the least length that was mapped completely. Whole traces below it are left
     out, and τ and the reference law are then those of the traces whose reference length exceeds it.
@@ -61,7 +68,8 @@ def fit_growth(
     lengths, while ``stop`` and ``branch`` are common to all. By default there is one set.
 
     Returns a `~segnb.growth.fit.GrowthFit`. Its intervals come from refitting ``simulations``
-    maps, when you first ask for them.
+    maps, when you first ask for them. They are widened if the parts of the map differ more than
+    those of these simulations do.
 
     >>> from segnb import GrowthProcess, Rectangle, as_network
     >>> model = GrowthProcess(Rectangle(0, 0, 1, 1), 1000, stop=0.5, branch=0.1, lengths=0.08)
@@ -74,7 +82,14 @@ def fit_growth(
     for finding in network.findings:
         if finding.kind == "split" and is_mostly_split(network):
             raise FitError(finding)
-    return GrowthFit(network, distance("shortest", shortest), sets, seed, count)
+    if order is not None and non_negative("order", order) > 1:
+        raise ValueError(f"order is a correlation, from 0 to 1, not {order!r}.")
+    inner = as_fitted(network)
+    means = checked_sets(inner, sets, distance("shortest", shortest))
+    drawing = Drawing(inner, shortest, means, order)
+    return GrowthFit(
+        network, inner, drawing, () if sets is None else tuple(means.tolist()), seed, count
+    )
 
 
 def as_fitted(network: Network) -> Network:
@@ -94,19 +109,25 @@ def as_fitted(network: Network) -> Network:
 class GrowthFit:
     """The result of `fit_growth`. Print it for a summary, which ends with any cautions.
 
-    ``tau``, ``stop``, ``branch`` and ``median_length`` are the estimates for ``network``.
+    ``tau``, ``stop``, ``branch``, ``median_length`` and ``order`` are the estimates.
     ``directions`` is a kernel estimate. ``lengths`` is the reference law of all the traces, with
     the methods ``median``, ``mean``, ``pdf``, ``cdf``, ``sf``, ``ppf``, ``isf`` and ``rvs``.
     ``set_lengths[k]`` is the law of set k. ``sets[k]`` is its direction, if sets were asked for.
     """
 
     def __init__(
-        self, network: Network, shortest: float, sets: ArrayLike | None, seed: int, simulations: int
+        self,
+        network: Network,
+        inner: Network,
+        drawing: Drawing,
+        sets: tuple[float, ...],
+        seed: int,
+        simulations: int,
     ):
         self.network = network
-        self._inner = as_fitted(network)
-        means = checked_sets(self._inner, sets, shortest)
-        self.drawing = Drawing(self._inner, shortest, means)
+        self._inner = inner
+        self.drawing = drawing
+        self.sets = sets
         self._seed = seed
         self._count = simulations
         self._corrected = self.drawing.corrected()
@@ -114,13 +135,16 @@ class GrowthFit:
         self.tau, self.stop, self.branch, self.median_length = self.solution.values().tolist()
         self.lengths = self.solution.lengths()
         self.set_lengths = tuple(self.solution.set_lengths)
-        self.sets = () if sets is None else tuple(means.tolist())
+        self.order = self.solution.parameters.order
         directions = self.drawing.network.directions
         self.directions = AxialKernel(directions, weights=self.solution.weights())
 
     @cached_property
     def model(self) -> GrowthProcess:
-        """The fitted process. Its marks are the map's traces, grown on if they were stopped."""
+        """The fitted process. Its marks are the map's traces, grown on if they were stopped.
+
+        They grow in the fitted order.
+        """
         return self.drawing.model(self.solution.parameters, self.network.window)
 
     def simulate(self, rng: Seed = None) -> Segments:
@@ -167,10 +191,10 @@ class GrowthFit:
         with np.errstate(over="ignore"):
             taus, medians = (least + excess * np.exp(np.outer([-1, 1], critical * boot.sd(logs)))).T
 
-        # The limits of p and β are found on the scales of `Drawing.to_scale`. Near a bound, they
+        # The limits of p and β are found on the scales of `Parameters.to_scale`. Near a bound, they
         # allow for one more event than was seen. On these scales a count n has the value c √n and
         # the sd c/2, so one more event adds c² = (2 sd)² to the square.
-        angle, root = self.drawing.to_scale(self.solution.parameters)[:2]
+        angle, root = self.solution.parameters.to_scale()[:2]
         angle_sd, root_sd = boot.sd(boot.scaled)[:2]
         low_angle = np.pi / 2 - np.hypot(np.pi / 2 - angle, 2 * angle_sd) - critical * angle_sd
         high_angle = np.hypot(angle, 2 * angle_sd) + critical * angle_sd
@@ -183,11 +207,17 @@ class GrowthFit:
     def interval(
         self, name: str, level: float = 0.95, *, set: int | None = None
     ) -> tuple[float, float]:
-        """A confidence interval for "tau", "stop", "branch" or "median length".
+        """A confidence interval for "tau", "stop", "branch", "median length" or "order".
 
         With ``set``, τ and the median length are those of that set.
         """
-        one_of("The name of an estimate", name, *NAMES)
+        one_of("The name of an estimate", name, *NAMES, "order")
+        if name == "order":
+            boot = self.bootstrap
+            is_known = self.drawing.order is None and self._corrected and boot.solutions
+            half = boot.critical_value(level) * boot.sd(boot.scaled)[ORDER] if is_known else np.inf
+            angles = np.clip(np.arcsin(self.order) + np.array([-half, half]), 0, np.pi / 2)
+            return float(np.sin(angles[0])), float(np.sin(angles[1]))
         low, high = self.limits(level, self._checked_set(set))
         return float(low[NAMES.index(name)]), float(high[NAMES.index(name)])
 
@@ -197,6 +227,8 @@ class GrowthFit:
 
         table = np.column_stack([self.solution.values(), *self.limits(level)])
         rows = dict(zip(NAMES, table, strict=True))
+        if self.drawing.order is None:
+            rows["order"] = [self.order, *self.interval("order", level)]
         for k in range(len(self.sets)):
             tau, _, _, median = np.column_stack([self.solution.values(k), *self.limits(level, k)])
             rows[f"tau, set {k}"] = tau
@@ -236,7 +268,7 @@ class GrowthFit:
 
         The first sum runs over the traces with two free ends, and the second over those with one
         free end and one junction. The weight bᵢ is the probability that the trace began in the
-        window. The fit's correction for the drawing is applied too. By default r₀ is ``shortest``.
+        window. The fit's correction of the hazard is applied too. By default r₀ is ``shortest``.
         ``set`` picks one set. The families and ``scale`` are those of `fit_marks`, except that a
         power law starts at r₀ by default. Returns a `~segnb.growth.family.FamilyFit`.
         """
@@ -259,10 +291,9 @@ class GrowthFit:
     def sensitivity(self) -> "pd.DataFrame":
         """The estimates under other reasonable choices, a row for each. NaN means no estimate.
 
-        The choices are a wider ``snap``, a larger ``shortest``, a window further in, the odds with
-        the angle of each junction, and two sets if the fit has one. A larger ``shortest`` leaves
-        out the short reference lengths. So that its row can be compared, they are put back as this
-        fit estimates them.
+        The choices are a wider ``snap``, a larger ``shortest``, a window further in, and two sets
+        if the fit has one. A larger ``shortest`` leaves out the short reference lengths. So that
+        its row can be compared, they are put back as this fit estimates them.
         """
         import pandas as pd
 
@@ -295,7 +326,6 @@ class GrowthFit:
             fact = f"{failed} of {self._count} simulations gave no fit, and are left out."
             notes.append(Note(fact, "simulations"))
         notes += cautions.on_short_traces(self.drawing, self.bootstrap.short_shares)
-        notes += cautions.on_order(network, self.bootstrap.host_shares)
         notes += cautions.on_choices(self.other_fits, *self.limits(0.95, for_other_fits=True))
         return notes
 
@@ -317,7 +347,7 @@ class GrowthFit:
         if self._corrected:
             _, stop, branch, median = drawing.uncorrected.values()
             notes.append(
-                f"Before the correction for the drawing, stop was {stop:.3g}, branch {branch:.3g} "
+                f"Before the correction by simulation, stop was {stop:.3g}, branch {branch:.3g} "
                 f"and the median length {median:.3g}."
             )
         return printed(title, self.summary(), 3, [*notes, *self.cautions()])

@@ -38,7 +38,7 @@ def larger_shortest(drawing: Drawing) -> float:
 def _reread(network: Network, drawing: Drawing, window: Window, snap: float) -> Drawing:
     edge = snap if network.edge == network.snap else network.edge  # as the reader chose it
     again = build(network.pieces, network.owners, window, snap, edge)
-    return Drawing(again, drawing.shortest, drawing.sets)
+    return Drawing(again, drawing.shortest, drawing.sets, drawing.order)
 
 
 def _comparable(solution: Solution, law: HazardLaw) -> Array:
@@ -73,7 +73,7 @@ def other_fits(network: Network, drawing: Drawing, law: HazardLaw) -> list[Other
     shortest = larger_shortest(drawing)
     inward = float(f"{min(np.median(network.lengths), window.area / perimeter(window) / 4):.2g}")
     reread = partial(_reread, network, drawing)
-    refit = partial(Drawing, network, drawing.shortest)
+    refit = partial(Drawing, network, order=drawing.order)
     choices: list[tuple[str, Kind, str, Callable[[], Drawing]]] = [
         (
             f"snap={snap:g}",
@@ -85,7 +85,7 @@ def other_fits(network: Network, drawing: Drawing, law: HazardLaw) -> list[Other
             f"shortest={shortest:g}",
             "choices",
             f"if the traces shorter than {shortest:g} are left out",
-            lambda: Drawing(network, shortest, sets),
+            lambda: refit(shortest, sets),
         ),
         (
             f"window.eroded({inward:g})",
@@ -93,14 +93,10 @@ def other_fits(network: Network, drawing: Drawing, law: HazardLaw) -> list[Other
             f"if the boundary is moved inward by {inward:g}",
             lambda: reread(window.eroded(inward), network.snap),
         ),
-        (
-            "odds with the angle",
-            "choices",
-            "if the angle of each junction is used to tell a stop from a branch",
-            lambda: refit(sets, with_angles=True),
-        ),
     ]
     if len(sets) == 1:
         two_sets = partial(checked_sets, network, 2, drawing.shortest)
-        choices.append(("sets=2", "sets", "if there are two sets", lambda: refit(two_sets())))
+        choices.append(
+            ("sets=2", "sets", "if there are two sets", lambda: refit(drawing.shortest, two_sets()))
+        )
     return [other_fit(*one, law) for one in progress(choices, len(choices), "other choices")]

@@ -28,15 +28,18 @@ def find_sets(directions: Array, count: int) -> Array:
     """
     counts, edges = np.histogram(directions, 360, (0, np.pi))
     angles = (edges[1:] + edges[:-1]) / 2
-    vectors = counts * np.exp(2j * angles)
-    results = []
-    for shift in np.arange(12) / 12:
-        sets = (np.arange(count) + shift) * np.pi / count
-        for _ in range(30):
-            sums = vectors @ np.eye(count)[nearest_set(angles, sets)]
-            sets = np.angle(sums) / 2
-        results.append((np.abs(sums).sum(), sorted(axial(sets))))
-    return np.array(max(results)[1])
+    starts = [(np.arange(count) + shift) * np.pi / count for shift in np.arange(12) / 12]
+    sets, _ = max((settled(angles, counts, start) for start in starts), key=lambda one: one[1])
+    return np.sort(sets)
+
+
+def settled(angles: Array, weights: Array, sets: Array) -> tuple[Array, float]:
+    """Move each set to the mean of its members, repeatedly. Also return their concentration."""
+    vectors = weights * np.exp(2j * angles)
+    for _ in range(30):
+        sums = vectors @ np.eye(len(sets))[nearest_set(angles, sets)]
+        sets = np.angle(sums) / 2
+    return axial(sets), float(np.abs(sums).sum())
 
 
 def checked_sets(network: Network, sets: ArrayLike | None, shortest: float) -> Array:

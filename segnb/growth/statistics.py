@@ -24,7 +24,6 @@ UNUSED = (
     "spacing CV",
     "cut ends",
     "short traces",
-    "host is longer",
 )
 
 
@@ -43,12 +42,31 @@ def short_share(network: Network, limit: float) -> float:
     return float(np.mean(lengths <= limit)) if len(lengths) else np.nan
 
 
+def junctions(network: Network) -> tuple[Array, Array]:
+    """For each Y end, its trace and its host."""
+    traces, sides = np.nonzero(network.ends.kinds == JOINED)
+    return traces, network.ends.hosts[traces, sides]
+
+
 def host_share(network: Network) -> float:
     """The share of the Y ends whose host is longer than the trace that ends there."""
-    traces, sides = np.nonzero(network.ends.kinds == JOINED)
-    hosts = network.ends.hosts[traces, sides]
+    traces, hosts = junctions(network)
     is_longer = network.lengths[hosts] > network.lengths[traces]
     return float(is_longer.mean()) if len(traces) else np.nan
+
+
+def ends_on(network: Network, set_of: Array) -> Array:
+    """How many Y ends of each set (a row) lie on each set (a column)."""
+    traces, hosts = junctions(network)
+    counts = np.zeros([set_of.max() + 1] * 2, int)
+    np.add.at(counts, (set_of[traces], set_of[hosts]), 1)
+    return counts
+
+
+def hosting_shares(counts: Array) -> Array:
+    """For each set, the share of its junctions with other sets at which it is the host."""
+    between = counts - np.diag(counts.diagonal())
+    return (between.sum(axis=0) + 0.5) / (between.sum(axis=0) + between.sum(axis=1) + 1)
 
 
 def main_direction(network: Network) -> float:

@@ -72,6 +72,10 @@ def map_and_rose(
     plots.rose(spokes, right, bins=_PETALS, compass=compass)
     if not compass:
         right.set_xticks(np.arange(4) * np.pi / 4, ["0°", "45°", "90°", "135°"])
+    shares = np.array([0.02, 0.05, 0.1, 0.2, 0.5])
+    radii = np.sqrt(shares * _PETALS / np.pi)  # a petal's radius is the root of the density
+    is_inside = radii < right.get_ylim()[1]
+    right.set_yticks(radii[is_inside], [f"{share:.0%}" for share in shares[is_inside]], size=7)
     middles = found.on_the_page((np.arange(2 * _PETALS) + 0.5) * np.pi / _PETALS)
     for petal, colour in zip(right.patches, _colours(middles, sets), strict=True):
         petal.set(facecolor=colour, alpha=0.8)

@@ -10,16 +10,16 @@ import numpy as np
 
 from ..checks import FitError, LimitError, Seed, distance, positive, whole
 from ..geometry.segments import Segments
-from ..growth import cautions
-from ..growth.fit import GrowthFit, fit_growth
-from ..growth.sets import nearest_set
+from ..growth.fit import GrowthFit
 from ..io.maps import Map
-from ..notes import Note, note_of
-from . import fracture_doubts, fracture_sentences, tails
-from .report import Report, moved_by_choices, table_of
-from .sets import choose_sets, strike_of
+from ..notes import note_of
+from . import fracture_doubts, fracture_sentences, fracture_tables, tails
+from .fracture_doubts import Withheld
+from .fracture_fit import best_fit
+from .report import Report, table_of
+from .sets import choose_sets
 from .settings import checked_options, map_for, seed_of
-from .wording import Estimate, as_doubt, doubts_of, next_step, number
+from .wording import WITHHELD, Estimate, as_doubt, doubts_of, next_step
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,7 +31,7 @@ class FractureReport(Report):
     """The result of `analyse_fractures`, with all the members of a `~segnb.reports.report.Report`.
 
     ``families`` lists those of "power law", "lognormal" and "exponential" that fit the reference
-    lengths above the cut-off, which is a row of the table.
+    lengths above the cut-off, which is a row of the table. It is empty if the lengths are withheld.
     """
 
     families: list[str] = field(default_factory=list)
@@ -50,7 +50,8 @@ class FractureReport(Report):
             directions = self._map.network.directions
             figures.map_and_rose(figure, self._map, directions, self._sets, compass=True)
         else:
-            figures.survival(figure, self._map, self.fit, self._tail)
+            fit = self.fit if "lengths" in self.details else None  # or they are withheld
+            figures.survival(figure, self._map, fit, self._tail)
 
 
 def analyse_fractures(
@@ -87,60 +88,76 @@ def analyse_fractures(
     found = map_for(settings)
     means, remark = choose_sets(sets, strikes, found)
     snap = f"An end within {found.network.snap:.2g}{found.unit} of another trace is a junction."
-    remarks = [snap, remark]
     notes = fracture_doubts.of_the_map(found)
-    report = partial(FractureReport, _map=found, _remarks=remarks, _settings=settings, _sets=means)
+    report = partial(FractureReport, _map=found, _settings=settings)
     try:
-        fit = _fit(found, means, min(cut_offs, default=np.inf), settings, remarks)
+        fit, remarks = best_fit(found, means, min(cut_offs, default=np.inf), settings)
     except (FitError, LimitError) as error:
+        table = table_of(fracture_tables.observed(found, means, 0), {})
+        why = f"This map allows no estimate. {as_doubt(note_of(error), options)}"
         return report(
-            conclusions=[f"This map allows no estimate. {as_doubt(note_of(error), options)}"],
-            table=table_of(_observed(found, means, 0), {}),
+            conclusions=[*fracture_sentences.observed(table, len(means), found.unit), why],
+            table=table,
             doubts=doubts_of(notes, options),
+            _remarks=[snap, remark],
+            _sets=means,
         )
-    tail = tails.choose_tail(fit, cut_offs or tails.default_cut_offs(fit))
-    if tail is None and cut_offs:
+    means = list(fit.sets) or means
+    notes += fracture_doubts.of_the_fit(fit)
+    withheld = fracture_doubts.withheld(fit, notes)
+    tail = (
+        None
+        if withheld.lengths
+        else tails.choose_tail(fit, cut_offs or tails.default_cut_offs(fit))
+    )
+    if tail is None and cut_offs and not withheld.lengths:
         notes.append(fracture_doubts.of_the_cut_offs(found))
-    table, details, of_results = _results(fit, tail, found, means, settings)
-    doubts = doubts_of(notes + of_results, options)
-    families = [] if tail is None else list(tail.named)
-    conclusions = fracture_sentences.conclusions(table, families, fit, found, doubts, len(means))
+    table, details = _results(fit, tail, found, means, withheld)
+    if fit.bootstrap.solutions:
+        with suppress(LimitError):
+            details["checks"] = fit.check(settings["rng"], settings["simulations"])
+            notes += fracture_doubts.of_the_checks(details["checks"])
+        if fit.sets:
+            details["abutments"] = fracture_tables.abutments(fit, settings["rng"])
+    doubts = doubts_of(notes, options)
     return report(
-        conclusions=[*conclusions, next_step(doubts, found.drawn)],
+        conclusions=[
+            *fracture_sentences.observed(table, len(means), found.unit),
+            *fracture_sentences.corrected(table, details, fit, tail, found, withheld),
+            next_step(doubts, fracture_sentences.checked(details)),
+        ],
         table=table,
         doubts=doubts,
         details=details,
         fit=fit,
-        families=families,
+        families=[] if tail is None else list(tail.named),
+        _remarks=[snap, remark, *remarks],
+        _sets=means,
         _tail=tail,
     )
 
 
 def _results(
-    fit: GrowthFit,
-    tail: tails.Tail | None,
-    found: Map,
-    means: list[float],
-    settings: dict[str, Any],
-) -> tuple["pd.DataFrame", dict[str, "pd.DataFrame"], list[Note]]:
-    """The table of a fit, its further tables, and the reasons to doubt them."""
-    observed = _observed(found, means, fit.drawing.shortest)
+    fit: GrowthFit, tail: tails.Tail | None, found: Map, means: list[float], withheld: Withheld
+) -> tuple["pd.DataFrame", dict[str, "pd.DataFrame"]]:
+    """The table of a fit, and its further tables."""
+    observed = fracture_tables.observed(found, means, fit.drawing.shortest)
     estimates: dict[str, Estimate] = {name: tuple(row) for name, row in fit.summary().iterrows()}
-    details = {}
+    estimates.setdefault("order", WITHHELD)  # too few junctions show it
+    estimates |= dict.fromkeys(withheld.rows, WITHHELD)
+    choices = fracture_tables.choices(fit, tail)
+    choices[choices.columns.intersection(withheld.rows)] = np.nan
+    details = {"choices": choices}
+    if not withheld.lengths:
+        details["lengths"] = fracture_tables.lengths(fit)
     if tail is not None:
-        observed["cut-off"] = tail.cut_off
+        observed |= tails.observed(tail, found.network.lengths)
         estimates |= tails.parameters(tail)
         details["tails"] = tail.scan
-    details["choices"] = choices = _choices(fit, tail)
-    details["lengths"] = _lengths(fit)
     table = table_of(observed, estimates, choices)
-    notes = fracture_doubts.of_the_fit(fit, found.drawn)
-    notes += moved_by_choices(table, choices, ["exponent"], "choices")
-    if fit.bootstrap.solutions:
-        with suppress(LimitError):
-            details["checks"] = fit.check(settings["rng"], settings["simulations"])
-            notes += fracture_doubts.of_the_checks(details["checks"])
-    return table, details, notes
+    table["low"] = table[["low", "least"]].min(axis=1)  # an interval includes the other choices
+    table["high"] = table[["high", "greatest"]].max(axis=1)
+    return table, details
 
 
 def _checked_cut_offs(cut_offs: Any, shortest: float | None) -> list[float]:
@@ -149,77 +166,3 @@ def _checked_cut_offs(cut_offs: Any, shortest: float | None) -> list[float]:
     if shortest is not None and min(lengths, default=np.inf) < distance("shortest", shortest):
         raise ValueError(f"Each of cut_offs must be at least shortest, which is {shortest:g}.")
     return lengths
-
-
-def _fit(
-    found: Map,
-    means: list[float],
-    least_cut_off: float,
-    settings: dict[str, Any],
-    remarks: list[str],
-) -> GrowthFit:
-    """Fit the map. If ``shortest`` is None, choose it. Add a remark on each such choice."""
-    shortest = settings["shortest"]
-    fit_with = partial(
-        fit_growth, found.network, settings["rng"], simulations=settings["simulations"]
-    )
-    sets = means if len(means) > 1 else None
-    try:
-        fit = fit_with(sets=sets, shortest=shortest or 0)
-    except FitError:
-        sets = None
-        fit = fit_with(shortest=shortest or 0)  # if the sets were not the cause, this fails too
-        remarks.append(
-            "Some set has too few traces with a free end, so all the sets share one law."
-        )
-    if shortest is not None:
-        return fit
-    for caution in cautions.on_short_traces(fit.drawing, fit.bootstrap.short_shares):
-        advised = min(caution.advice["shortest"], least_cut_off)
-        with suppress(FitError):  # the first fit then stays, and its caution becomes a doubt
-            fit = fit_with(sets=sets, shortest=advised)
-            remarks.append(
-                "The map has fewer short traces than the model predicts. So the uncut traces "
-                f"below {number(advised)} are left out (shortest = {advised:g})."
-            )
-    return fit
-
-
-def _observed(found: Map, means: list[float], shortest: float) -> dict[str, float]:
-    network = found.network
-    rows = {"traces": len(network), "P21": network.p21}
-    rows |= {f"{kind} nodes": count for kind, count in network.places._asdict().items()}
-    for k, mean in enumerate(means):
-        rows[f"strike, set {k}"] = strike_of(mean, found)
-        rows[f"traces, set {k}"] = np.sum(nearest_set(network.directions, np.array(means)) == k)
-    rows["shortest"] = shortest
-    rows["observed median length"] = float(np.median(network.lengths[network.lengths >= shortest]))
-    return rows
-
-
-def _choices(fit: GrowthFit, tail: tails.Tail | None) -> "pd.DataFrame":
-    """The estimates under each choice. The exponent has one more choice, the next cut-off."""
-    import pandas as pd
-
-    others = fit.other_fits
-    rows = {"this report": fit.solution.values()} | {one.words: one.values for one in others}
-    choices = pd.DataFrame(rows, cautions.NAMES).T
-    if tail is not None and tails.POWER_LAW in tail.named:
-        exponents = tail.scan["exponent"].loc[tail.cut_off :]
-        under_others = [tails.exponent_under(one.solution, fit, tail.cut_off) for one in others]
-        choices["exponent"] = [exponents.iloc[0], *under_others]
-        for cut_off, exponent in exponents.iloc[1:2].items():
-            choices.loc[f"if the cut-off is {cut_off:g}", "exponent"] = exponent
-    return choices
-
-
-def _lengths(fit: GrowthFit) -> "pd.DataFrame":
-    """The share of the reference lengths that exceed r, with its band, and for each set."""
-    import pandas as pd
-
-    seen = fit.drawing.network.lengths
-    r = np.geomspace(max(np.quantile(seen, 0.02), fit.drawing.shortest), seen.max(), 100)
-    low, high = fit.survival_band(r)
-    columns = {"share longer": fit.lengths.sf(r), "low": low, "high": high}
-    columns |= {f"set {k}": fit.set_lengths[k].sf(r) for k in range(len(fit.sets))}
-    return pd.DataFrame(columns, pd.Index(r, name="length"))

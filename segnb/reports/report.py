@@ -14,6 +14,7 @@ from ..geometry.segments import Segments
 from ..io.maps import Map
 from ..io.writing import write_segments
 from ..notes import Kind, Note, well_outside
+from .definitions import definitions
 from .folders import TEXT, saving
 from .settings import as_json, files_of
 from .wording import HOW_TO_SET_AN_OPTION, Estimate, number
@@ -66,9 +67,10 @@ class Report:
 
     ``conclusions`` is a list of sentences. ``table`` has a row for each quantity, with its
     ``value``, the limits ``low`` and ``high`` of its 95% interval, and its ``least`` and
-    ``greatest`` value under other reasonable choices. ``doubts`` is a list of reasons to doubt the
-    results, each of which is a text with the attribute ``kind``. ``details`` is a dictionary of
-    further tables. ``fit`` is the result of `fit` or `fit_growth`, or None if the map allows none.
+    ``greatest`` value under other reasonable choices. A value that is withheld is NaN. ``doubts``
+    is a list of reasons to doubt the results, each of which is a text with the attribute ``kind``.
+    ``details`` is a dictionary of further tables. ``fit`` is the result of `fit` or `fit_growth`,
+    or None if the map allows none.
     """
 
     conclusions: list[str]
@@ -144,6 +146,8 @@ class Report:
     def save(self, folder: str | PathLike[str]) -> None:
         """Write the report, its tables and figures, a simulated map and the settings to a folder.
 
+        The file "definitions.csv" gives the meaning and the unit of each row.
+
         The files of an earlier report in that folder are replaced or removed. If that would touch
         any other file, or one that was changed since it was saved, then ``save`` raises
         ValueError, and writes nothing. A file that is read-only gives PermissionError, and the
@@ -161,7 +165,12 @@ class Report:
             for name, text in {TEXT: self, "settings.json": settings}.items():
                 # A file's name may have bytes that are no characters.
                 (draft / name).write_text(f"{text}\n", "utf-8", "backslashreplace")
-            for name, table in {"report": self.table, **self.details}.items():
+            meanings = definitions(self.table.index, self._map.unit)
+            for name, table in {
+                "report": self.table,
+                "definitions": meanings,
+                **self.details,
+            }.items():
                 table.to_csv(draft / f"{name}.csv")
             for name in FIGURES:
                 figure = self._draw(name, Figure(layout="constrained"))

@@ -23,7 +23,7 @@ from ..potentials import Crossing
 from . import marks, segment_doubts, segment_sentences
 from .report import Report, table_of
 from .settings import checked_options, map_for, seed_of
-from .wording import Estimate, doubts_of, next_step, number
+from .wording import WITHHELD, Estimate, doubts_of, next_step, number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -134,17 +134,18 @@ def analyse_segments(
     table = table_of(observed, result.estimates, choices)
     notes += segment_doubts.of_the_fit(result.fit, found)
     notes += segment_doubts.of_the_choices(table, choices, found, x)
+    checked = "The model was not tested against the map."
     if simulations:
         with suppress(LimitError):
             p_value, failed = placement_test(result.fit, simulations, seed)
-            remarks.append(segment_sentences.TESTED.format(number(p_value)))
+            checked = segment_sentences.TESTED.format(number(p_value))
             notes += segment_doubts.of_the_test(p_value, failed)
     a, low, high = result.estimates["a"]
     interaction = "repulsion" if high < 0 else "attraction" if low > 0 else "no evidence"
     doubts = doubts_of(notes + segment_doubts.of_a_missing_estimate(a, interaction), options)
     conclusions = segment_sentences.conclusions(table, interaction, result.fit, found, doubts)
     return report(
-        conclusions=[*conclusions, next_step(doubts, found.drawn)],
+        conclusions=[*conclusions, next_step(doubts, checked)],
         table=table,
         doubts=doubts,
         details={"choices": choices},
@@ -210,7 +211,7 @@ def _estimate(x: Segments, setting: Setting, seed: int) -> Result:
         "alignment": alignment,
     }
     if _has_few_weights(best):
-        corrected = dict.fromkeys(corrected, (np.nan, np.nan, np.nan))
+        corrected = dict.fromkeys(corrected, WITHHELD)
     return Result(best, {"a": a} | corrected)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..checks import Array, finite_array, whole
 from ..geometry.segments import axial, segments_from_ends
-from ..growth.sets import MOST_SETS, find_sets, nearest_set
+from ..growth.sets import MOST_SETS, find_sets, nearest_set, settled
 from ..io.maps import Map
 from ..laws.kernels import AxialKernel
 
@@ -64,6 +64,7 @@ def _from_the_map(found: Map) -> tuple[Array, str]:
 
 
 def _peaks(directions: Array) -> Array:
+    """The mean direction of the set around each clear peak."""
     from scipy.signal import find_peaks
 
     angles = np.linspace(0, np.pi, 180, endpoint=False)
@@ -73,4 +74,6 @@ def _peaks(directions: Array) -> Array:
     found = angles[peaks[(peaks >= 180) & (peaks < 360)] - 180]
     # Even uniform directions have a highest peak. So a lone peak must also pass Rayleigh's test.
     is_uniform = len(directions) * abs(np.exp(2j * directions).mean()) ** 2 < -np.log(0.01)
-    return found[:0] if len(found) == 1 and is_uniform else found
+    if not len(found) or (len(found) == 1 and is_uniform):
+        return found[:0]
+    return np.sort(settled(directions, np.ones(len(directions)), found)[0])

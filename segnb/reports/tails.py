@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..checks import FitError
+from ..checks import Array, FitError
 from ..growth.family import TIE, FamilyFit
 from ..growth.fit import GrowthFit
 from ..growth.solution import Solution
 from ..progress import progress
-from .wording import Estimate
+from .wording import WITHHELD, Estimate
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,6 +29,7 @@ FAMILIES = {
 class Tail(NamedTuple):
     cut_off: float
     named: dict[str, FamilyFit]  # the families that fit above it
+    power_law: FamilyFit | None  # above the least cut-off at which it cannot be excluded
     scan: "pd.DataFrame"  # for each cut-off, the exponent, and each family's AIC minus the least
 
 
@@ -39,17 +40,16 @@ def _family(name: str) -> Any:
 
 
 def default_cut_offs(fit: GrowthFit) -> list[float]:
-    """Five quantiles of the visible lengths."""
-    lengths = fit.network.lengths[fit.network.lengths > fit.drawing.shortest]
-    quantiles = np.quantile(lengths, [0.1, 0.3, 0.5, 0.7, 0.85])
-    return [max(float(f"{length:.3g}"), fit.drawing.shortest) for length in quantiles]
+    """The 10% quantile of the corrected lengths, and the quantiles of the visible ones above it."""
+    least = float(fit.lengths.ppf(0.1))
+    larger = np.quantile(fit.network.lengths[fit.network.lengths > least], [0.25, 0.5, 0.7, 0.85])
+    return [max(float(f"{length:.3g}"), fit.drawing.shortest) for length in [least, *larger]]
 
 
 def choose_tail(fit: GrowthFit, cut_offs: Sequence[float]) -> Tail | None:
-    """Name the families whose AIC is within 2 of the best, at one of the cut-offs.
+    """Name the families whose AIC is within 2 of the best, at the lowest cut-off.
 
-    That is the lowest cut-off at which the power law is among them, as it is at all the larger
-    ones, of which there must be at least one. If there is no such cut-off, it is the lowest of all.
+    If the power law is not among them, look for the cut-off from which on it always is.
     """
     import pandas as pd
 
@@ -65,20 +65,34 @@ def choose_tail(fit: GrowthFit, cut_offs: Sequence[float]) -> Tail | None:
     gaps = aic.sub(aic.min(axis=1), axis=0)
     ties = gaps <= TIE
     ties[LOGNORMAL] |= ties[POWER_LAW] & (ties.sum(axis=1) == 1)  # it can imitate any power law
+    lowest = min(fits)
+    named = {name: fits[lowest][name] for name in FAMILIES if ties.loc[lowest, name]}
     from_here_on = ties[POWER_LAW].iloc[::-1].cummin().iloc[::-1]
-    cut_off = from_here_on.idxmax() if from_here_on.sum() >= 2 else min(fits)
-    named = {name: fits[cut_off][name] for name in FAMILIES if ties.loc[cut_off, name]}
+    power_law = named.get(POWER_LAW)
+    if power_law is None and from_here_on.any():
+        power_law = fits[from_here_on.idxmax()][POWER_LAW]
     gaps.insert(0, "exponent", [row[POWER_LAW].lengths.args[0] for row in fits.values()])
-    return Tail(cut_off, named, gaps)
+    return Tail(lowest, named, power_law, gaps)
+
+
+def observed(tail: Tail, lengths: Array) -> dict[str, float]:
+    """The cut-offs, and the exponent of the visible lengths by the estimator of Hill (1975)."""
+    above = tail.cut_off if tail.power_law is None else tail.power_law.above
+    return {
+        "cut-off": tail.cut_off,
+        "exponent cut-off": above,
+        "observed exponent": 1 / np.log(lengths[lengths > above] / above).mean(),
+    }
 
 
 def parameters(tail: Tail) -> dict[str, Estimate]:
-    """The parameters of each named family whose likelihood has a maximum."""
+    """The parameters of the named families and the power law. Undetermined ones are withheld."""
     estimates: dict[str, Estimate] = {}
-    for name, family in tail.named.items():
-        if family.has_maximum:
+    for name, family in (tail.named | {POWER_LAW: tail.power_law}).items():
+        if family is not None:
             _, rows = FAMILIES[name]
-            estimates |= dict(zip(rows, map(tuple, family.summary().to_numpy()), strict=True))
+            for row, (value, low, high) in zip(rows, family.summary().to_numpy(), strict=True):
+                estimates[row] = (value, low, high) if np.isfinite(high) else WITHHELD
     return estimates
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ..notes import Kind, Note
 
 Estimate = tuple[float, float, float]  # a value, and the limits of its 95% interval
+WITHHELD = np.nan, np.nan, np.nan
 HOW_TO_SET_AN_OPTION = (
     "If a message names an option, put that option into the setting options. For example, "
     'trace="fid" is written as options = {"trace": "fid"}.'
@@ -79,11 +80,9 @@ def doubts_of(notes: Sequence[Note], options: dict[str, Any]) -> list[Note]:
     return [as_doubt(note, options) for note in notes if note.kind != "remark"]
 
 
-def next_step(doubts: Sequence[Note], drawn: bool) -> str:
-    """The last of the conclusions."""
-    if doubts:
-        reasons = "the reason" if len(doubts) == 1 else f"the {len(doubts)} reasons"
-        return f"Before you report these results, read {reasons} for doubt under the table."
-    if drawn:
-        return f"Our checks found no reason for doubt, but if you can, {_GIVE_THE_BOUNDARY}"
-    return "Our checks found no reason for doubt, so you can report these results."
+def next_step(doubts: Sequence[Note], checked: str) -> str:
+    """The last of the conclusions. ``checked`` says how the model was tested."""
+    if not doubts:
+        return checked
+    reasons = "the reason" if len(doubts) == 1 else f"the {len(doubts)} reasons"
+    return f"{checked} Before you report these results, read {reasons} for doubt under the table."

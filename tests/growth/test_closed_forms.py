@@ -13,6 +13,7 @@ from segnb.growth.drawing import Drawing
 from segnb.growth.hazard import HazardLaw, mean_growth
 from segnb.growth.process import traces_to_grow
 from segnb.growth.sets import sines_between
+from segnb.growth.solution import from_scale
 from segnb.networks.network import build
 
 TEN = sg.Rectangle(0, 0, 10, 10)
@@ -82,7 +83,7 @@ def test_the_simulated_junctions_miss_their_hosts_by_the_error_of_drawing():
     model = GROWTH["lognormal"]
     drawing = Drawing(read(model.sample(0), SQUARE, snap=1e-4), 0)
     refits = drawing.refits(drawing.uncorrected.parameters._replace(error=1e-5), 5, rng=0)
-    assert 0.82 < np.mean([refit.parameters.error for _, refit in refits]) / 1e-5 < 0.96
+    assert 0.82 < np.mean([from_scale(refit.statistics).error for refit in refits]) / 1e-5 < 0.96
 
 
 def test_a_larger_shortest_is_converted_back_to_all_lengths():

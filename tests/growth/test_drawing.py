@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from cases import GROWTH, SQUARE, cautions
 from drawn_maps import BRANCH, STOP, WINDOW, fit_case, grow, read, thinned, with_errors
-from scipy import stats
 
 import segnb as sg
 from segnb.growth import drawing
@@ -39,7 +38,7 @@ def test_without_short_traces_the_stops_are_not_all_taken_for_branches():
 def test_a_wide_snap_narrows_the_error_of_branch_and_widens_that_of_stop():
     """The EM exaggerates a change of branch and damps one of stop, so the correction does the
     opposite. The plain bootstrap's sd has a relative error of 3.5%, and a slope has 2.5%."""
-    fit = sg.fit_growth(read(MAP, snap=0.05), rng=0, simulations=400)
+    fit = sg.fit_growth(read(MAP, snap=0.05), rng=0, simulations=400, order=0)
     plain = bootstrap(fit.drawing, fit.solution.parameters, corrected=False, count=400, seed=0)
     stop, branch = fit.bootstrap.scaled.std(axis=0)[:2] / plain.scaled.std(axis=0)[:2]
     assert branch < 0.85 and stop > 1
@@ -96,8 +95,8 @@ def test_the_automatic_snap_does_not_take_tight_bundles_for_junctions():
 
 
 def test_a_wide_tolerance_of_the_boundary_gives_the_fit_of_the_window_further_in():
-    loose = sg.fit_growth(read(MAP, clipped=0.5))
-    inner = sg.fit_growth(read(MAP, WINDOW.eroded(0.5)))
+    loose = sg.fit_growth(read(MAP, clipped=0.5), order=0)
+    inner = sg.fit_growth(read(MAP, WINDOW.eroded(0.5)), order=0)
     for name in ("tau", "stop", "branch", "median_length"):
         assert getattr(loose, name) == pytest.approx(getattr(inner, name), rel=1e-4)
     assert loose.model.window == WINDOW
@@ -128,7 +127,7 @@ def test_a_programming_error_is_not_taken_for_a_failed_simulation(monkeypatch):
 
 
 def test_an_interval_is_the_estimate_plus_or_minus_a_quantile_of_t_times_the_sd():
-    fit = sg.fit_growth(read(MAP), rng=0, simulations=21)
+    fit = sg.fit_growth(read(MAP), rng=0, simulations=21, order=0)
     sd = np.std([np.log(one.values()[0]) for one in fit.bootstrap.solutions], ddof=1)
     # Tables give t = 2.086 and t = 0.687 for 20 degrees of freedom.
     for level, t in [(0.95, 2.086), (0.5, 0.687)]:
@@ -150,32 +149,29 @@ def test_missing_short_traces_draw_a_caution_whose_cure_works():
     assert "short traces" not in cautions(sg.fit_growth(net, 0, shortest=shortest, simulations=30))
 
 
-def test_sensitivity_shows_that_steep_branches_mislead_the_odds_with_the_angle():
-    maps = [grow(np.random.default_rng(seed), side=24, steep=True) for seed in range(3)]
-    fits = [sg.fit_growth(read(x), rng=0, simulations=30) for x in maps]
-    ratios = [fit.sensitivity().loc["odds with the angle", "branch"] / fit.branch for fit in fits]
-    assert np.mean(ratios) + 4 * stats.sem(ratios) < 1
-    table = fits[0].sensitivity()
-    assert table.loc["this fit"].tolist() == fits[0].summary()["estimate"].tolist()
-    assert [name[:4] for name in table.index] == ["this", "snap", "shor", "wind", "odds", "sets"]
-    assert table.iloc[1:4]["stop"].between(*fits[0].interval("stop", 0.999)).all()
+def test_sensitivity_has_a_row_for_each_choice():
+    fit = sg.fit_growth(read(MAP), rng=0, simulations=30)
+    table = fit.sensitivity()
+    assert table.loc["this fit"].tolist() == fit.summary()["estimate"].tolist()[:4]
+    assert [name[:4] for name in table.index] == ["this", "snap", "shor", "wind", "sets"]
+    assert table.iloc[1:4]["stop"].between(*fit.interval("stop", 0.999)).all()
 
 
 def test_a_choice_that_moves_an_estimate_far_draws_a_caution():
     net = read(with_errors(MAP, 0.01, np.random.default_rng(0)), snap=0.002)
-    assert "well outside the interval" in said(sg.fit_growth(net, rng=0, simulations=30))
+    assert "choices" in cautions(sg.fit_growth(net, rng=0, simulations=30, order=0))
 
 
 def test_a_map_in_a_narrow_strip_is_corrected_and_an_exact_map_is_not():
     model = GROWTH["lognormal"].replace(window=sg.Rectangle(0, 0, 4, 0.04))
-    assert drawing.Drawing(read(model.sample(0), model.window), 0).needs_correction()
-    assert not drawing.Drawing(read(MAP), 0).needs_correction()
+    assert drawing.Drawing(read(model.sample(0), model.window), 0, order=0).needs_correction()
+    assert not drawing.Drawing(read(MAP), 0, order=0).needs_correction()
 
 
 def test_only_a_part_of_a_large_map_is_simulated_and_the_intervals_allow_for_it(monkeypatch):
-    whole = sg.fit_growth(read(MAP), rng=0)
+    whole = sg.fit_growth(read(MAP), rng=0, order=0)
     monkeypatch.setattr(drawing, "MOST_SIMULATED", len(MAP) // 3)
-    partly = sg.fit_growth(read(MAP), rng=0)
+    partly = sg.fit_growth(read(MAP), rng=0, order=0)
     assert partly.drawing.part.area < WINDOW.area / 2
     # An sd from 100 simulations has a relative error of 7%, and a ratio of two has 10%.
     assert np.ptp(partly.interval("stop")) == pytest.approx(np.ptp(whole.interval("stop")), 0.35)
@@ -183,7 +179,7 @@ def test_only_a_part_of_a_large_map_is_simulated_and_the_intervals_allow_for_it(
 
 def test_the_intervals_are_as_wide_as_the_estimates_vary():
     model = GROWTH["exponential"].replace(tau=500, branch=0.05)
-    fits = [sg.fit_growth(read(model.sample(seed), model.window), 0) for seed in range(60)]
+    fits = [sg.fit_growth(read(model.sample(seed), model.window), 0, order=0) for seed in range(60)]
     values = np.log([(fit.tau, fit.lengths.median()) for fit in fits])
     widths = [np.ptp(np.log(fits[0].interval(name))) for name in ("tau", "median length")]
     assert widths == pytest.approx(2 * 1.96 * values.std(axis=0), rel=0.4)
@@ -202,6 +198,7 @@ def test_a_statistic_that_only_the_simulations_have_fails():
         (lambda: read(MAP, snap="automatic"), "unless it is a distance"),
         (lambda: sg.fit_growth(read(MAP), shortest=-1), "must not be negative"),
         (lambda: sg.fit_growth(read(MAP), shortest=500), "shortest=500"),
+        (lambda: sg.fit_growth(read(MAP), order=2), "from 0 to 1"),
         (lambda: sg.read_network([]), "it is empty"),
         (lambda: sg.as_network([[0, 0, 1, 1]]), "on one line"),
     ],

@@ -10,7 +10,7 @@ import segnb as sg
 
 
 def fit(model, rng=0, **options):
-    return sg.fit_growth(read(model.sample(rng), model.window), rng, **options)
+    return sg.fit_growth(read(model.sample(rng), model.window), rng, **{"order": 0} | options)
 
 
 @pytest.mark.parametrize("name", GROWTH)
@@ -39,7 +39,6 @@ def test_simulations_of_salza_have_its_nodes_and_length_but_not_its_clusters():
         "spacing CV",
         "cut ends",
         "short traces",
-        "host is longer",
     ]
     assert table.loc["isolated traces", "fails"]
 

@@ -13,7 +13,7 @@ from segnb.growth.sets import find_sets, nearest_set
 LIKE = grow_sets(np.random.default_rng(0), side=28)
 LONGER = grow_sets(np.random.default_rng(0), longer=3, side=28)
 OLDER = grow_sets(np.random.default_rng(0), longer=3, older=True, side=28)
-FIT = sg.fit_growth(read(LONGER), rng=0, sets=SETS, simulations=40)
+FIT = sg.fit_growth(read(LONGER), rng=0, sets=SETS, simulations=40, order=0)
 
 
 def said(fit):
@@ -30,7 +30,7 @@ def test_each_set_has_its_own_median_and_tau():
 
 
 def test_the_sets_keep_the_order_given_and_a_number_finds_them():
-    backward = sg.fit_growth(read(LONGER), sets=[SETS[1] + np.pi, SETS[0]])
+    backward = sg.fit_growth(read(LONGER), sets=[SETS[1] + np.pi, SETS[0]], order=0)
     medians = [law.median() for law in FIT.set_lengths]
     assert [law.median() for law in backward.set_lengths] == pytest.approx(medians[::-1])
     assert sg.fit_growth(read(LONGER), sets=2).sets == pytest.approx(SETS, abs=0.03)
@@ -92,11 +92,11 @@ def test_each_set_is_corrected_for_the_drawing():
 
 def test_a_corrected_fit_with_three_sets_has_intervals():
     fit = sg.fit_growth(read(LONGER, snap=0.01), rng=0, simulations=20, sets=[0.4, 1.5, 1.8])
-    assert len(fit.summary()) == 10 and np.isfinite(fit.summary()).all(axis=None)
+    assert len(fit.summary()) == 11 and np.isfinite(fit.summary()).all(axis=None)
 
 
 def test_an_older_and_longer_set_draws_a_caution_whose_cure_works():
-    assert "pass sets=" in said(sg.fit_growth(read(OLDER), rng=0, simulations=40))
+    assert "pass sets=" in said(sg.fit_growth(read(OLDER), rng=0, simulations=40, order=0))
     assert "sets" not in cautions(sg.fit_growth(read(LIKE), rng=0, simulations=40))
     cured = sg.fit_growth(read(OLDER), sets=2)
     assert cured.set_lengths[1].median() == pytest.approx(SET_MEDIAN, rel=0.25)

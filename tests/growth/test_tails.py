@@ -7,10 +7,11 @@ from drawn_maps import ABOVE, TAILS, WINDOW, grow_tail, read, with_errors
 from scipy import integrate, stats
 
 import segnb as sg
+from segnb.growth import bootstrap
 from segnb.growth.cautions import _mean_beyond
 
 POWER_LAW = grow_tail("pareto", np.random.default_rng(0), side=32)
-FIT = sg.fit_growth(read(POWER_LAW), rng=0, simulations=20)
+FIT = sg.fit_growth(read(POWER_LAW), rng=0, simulations=20, order=0)
 
 
 def said(fit):
@@ -20,7 +21,7 @@ def said(fit):
 def test_the_law_follows_a_power_law_into_its_tail():
     truth = TAILS["pareto"]
     model = sg.GrowthProcess(WINDOW, 4.2, 0.6, 0.6, truth)
-    fits = [sg.fit_growth(read(model.sample(seed))) for seed in range(40)]
+    fits = [sg.fit_growth(read(model.sample(seed)), order=0) for seed in range(40)]
     sg.check_mean("above the 99% quantile", [f.lengths.sf(truth.isf(0.01)) for f in fits], 0.01)
     sg.check_mean("exponent", [f.family(stats.pareto, 0.6).lengths.args[0] for f in fits], 1.5)
 
@@ -65,7 +66,9 @@ def test_the_power_law_and_the_exponential_law_solve_their_likelihood_equations(
 
 
 def test_a_family_does_not_depend_on_the_unit():
-    small = sg.fit_growth(read(POWER_LAW.endpoints * 1e-4, sg.Rectangle(0, 0, 16e-4, 16e-4)))
+    small = sg.fit_growth(
+        read(POWER_LAW.endpoints * 1e-4, sg.Rectangle(0, 0, 16e-4, 16e-4)), order=0
+    )
     expected = FIT.family(stats.lognorm, 0.3).lengths
     found = small.family(stats.lognorm, 0.3e-4).lengths
     assert found.isf([0.5, 0.1]) == pytest.approx(expected.isf([0.5, 0.1]) * 1e-4, rel=1e-3)
@@ -100,10 +103,11 @@ def test_summarise_takes_families():
     assert mean == pytest.approx(np.mean([tail.lengths.args[0] for tail in tails]))
 
 
-def test_the_band_and_the_interval_of_the_exponent_are_as_wide_as_the_estimates_vary():
+def test_the_band_and_the_interval_of_the_exponent_are_as_wide_as_the_estimates_vary(monkeypatch):
     """An sd from 60 or 100 maps has a relative error of under 10%, so a ratio has 12%."""
+    monkeypatch.setattr(bootstrap, "_unevenness", lambda *arguments: 1)  # the bootstrap alone
     model = sg.GrowthProcess(WINDOW, 4.2, 0.6, 0.6, TAILS["pareto"])
-    fits = [sg.fit_growth(read(model.sample(seed)), rng=0) for seed in range(60)]
+    fits = [sg.fit_growth(read(model.sample(seed)), rng=0, order=0) for seed in range(60)]
     r = [0.8, 2.3]
     low, high = fits[0].survival_band(r)
     spread = np.std([fit.lengths.sf(r) for fit in fits], axis=0)

@@ -210,7 +210,15 @@ def test_the_folder_has_all_that_is_needed_to_repeat_the_run(tmp_path, monkeypat
     report = sg.analyse_segments("=1+1.csv", corners, simulations=0, rng=np.random.default_rng(1))
     report.save("~/out")
     figures = [f"{name}.{s}" for name in ("map", "laws", "simulation") for s in ("png", "pdf")]
-    others = ["report.txt", "report.csv", "choices.csv", "settings.json", "simulated.csv", RECORD]
+    others = [
+        "report.txt",
+        "report.csv",
+        "choices.csv",
+        "definitions.csv",
+        "settings.json",
+        "simulated.csv",
+        RECORD,
+    ]
     saved = contents(tmp_path / "out")
     assert set(saved) == {*figures, *others} and not plt.get_fignums()
     assert saved["report.txt"].decode().split() == repr(report).split()
