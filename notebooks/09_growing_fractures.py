@@ -818,8 +818,7 @@ sg.check_that(np.abs(bias[[1, 3]]) < 0.04, "with the right option, p is right")
 # %% [markdown]
 # With too small a `snap`, or without `shortest`, the estimate of $p$ is too low. With the right
 # option, $p$ and the median are close to the truth. The estimate of $\beta$ is less accurate, and
-# its mean over these 12 maps is a little too high. The page on [limits and
-# coverage](book/coverage.md) measures this bias on 200 maps.
+# its mean over these 12 maps is a little too high.
 #
 # ## 9.6 When the assumptions fail
 #

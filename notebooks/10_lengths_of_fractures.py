@@ -575,7 +575,8 @@ pd.DataFrame({"estimate / truth": ratios.mean(), "se of mean": ratios.sem()}).ro
 # are too short. The fit therefore cuts the map into eight tiles, and does the same with each
 # simulated map. If an estimate varies twice as much between the real tiles as between the simulated
 # ones, its interval becomes at least twice as wide. So an interval describes rock like this outcrop,
-# with the variation that is seen within it. It does not allow for a trend that goes on beyond the map.
+# with the variation that is seen within it. It does not allow for a trend that goes on beyond the
+# map. Dense patches may also bias the estimates, and section B.8 says how the intervals allow for it.
 #
 # ## 10.6 Traces that nobody mapped
 #
@@ -618,7 +619,7 @@ pd.DataFrame(rows, index=found.columns).T
 
 # %% [markdown]
 # If no reference length is below 0.5, the estimates are close to the truth. If 75% of the reference
-# lengths are below 0.5, the exponent is about 1.85 instead of 1.5. The median and $\hat\tau$ are too
+# lengths are below 0.5, the exponent is nearly 1.9 instead of 1.5. The median and $\hat\tau$ are too
 # small, and $\hat\beta$ is about half the truth.
 #
 # Such stops add a nearly constant term $c$ to the hazard, which becomes $\alpha/r + c$. But a law
@@ -704,7 +705,8 @@ sg.check_that(gaps.loc[1:] <= 2, "the power law is not rejected from 1 m on")
 # A difference in AIC over 2 favours the lognormal law. With a low cut-off, the lognormal law is
 # clearly better. From 1 m on, the two families tie, and the exponent hardly changes with the
 # cut-off. This is what we would see if the tail were a power law. With an exponent of 0.9, about
-# one in eight of the fractures over 1 m would exceed 10 m.
+# one in eight of the fractures over 1 m would exceed 10 m. The intervals reach far downward,
+# because they allow for stops at unmapped fractures (section 10.6).
 #
 # ### Step 3: do our choices matter?
 #
@@ -715,11 +717,10 @@ sg.check_that(gaps.loc[1:] <= 2, "the power law is not rejected from 1 m on")
 grown.sensitivity().round(2)
 
 # %% [markdown]
-# The row `window.eroded` moves the boundary inward. Every row
-# describes the fractures over 0.377 m:
+# The row `window.eroded` moves the boundary inward. Every row describes the fractures over 0.377 m:
 # if a row uses a larger `shortest`, the fractures in between are taken from our first fit. The
-# median stays between 1.3 m and 1.5 m. Next we see how the exponent above 1 m changes with such
-# choices.
+# median changes much less than its interval allows. Next we see how the exponent above 1 m changes
+# with such choices.
 
 # %%
 others = {
@@ -735,7 +736,7 @@ for name, other in others.items():
     print(f"{name}: exponent {alpha:.2f}")
 
 # %% [markdown]
-# Among these choices, the exponent depends mainly on the boundary, and falls to about 0.75 if we
+# Among these choices, the exponent depends mainly on the boundary, and falls to about 0.8 if we
 # move the boundary inward. Two counts show whether `shortest=1` would hide many stops (section
 # 10.6), and how much the longest traces tell us.
 
@@ -827,7 +828,7 @@ print("fails:", ", ".join(checks.index[checks["fails"]]))
 #   measures this order, and simulations correct for it.
 # - Stops at fractures whose reference length is below `shortest` make the exponent too large.
 # - **At Salza, the reference lengths over 1 m agree with a power law whose exponent is about 0.9.**
-#   Other choices give about 0.7 to 1, and a
+#   Other choices give about 0.8 to 1, and a
 #   lognormal law fits equally well. The power law does not hold below 1 m, and the model fails some
 #   of its checks. Without the model, we know only that each fracture is at least as long as its
 #   trace.

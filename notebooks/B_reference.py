@@ -654,7 +654,8 @@ folder.cleanup()
 # 0.3% of the spacing $1/\mathrm{P21}$, or if more than a third of the ends are cut. The reason for
 # the last case is that the EM treats cut traces only approximately.
 #
-# The correction has five rounds, of 4, 4, 4, 6 and 12 simulations, with a fixed seed. The traces are
+# The correction has five rounds, of 4, 4, 4, 6 and 12 simulations, with a fixed seed. The last three
+# rounds take only 0.7 of the step in (9.6), because full steps can overshoot. The traces are
 # first put in an order of their own, so the order of the rows of a file does not matter. If a map
 # has more than 5,000 traces, or fills very little of its bounding box, only a central part is
 # simulated. Nothing is simulated if a median length exceeds twice the diameter of the window, or if
@@ -704,6 +705,14 @@ plt.show()
 #
 # where $t_7$ is the 97.5% quantile of Student's law with 7 degrees of freedom, and $t$ is that of the
 # bootstrap.
+#
+# Dense patches can also bias the EM, because it takes some of their many stops for branches. We count
+# the pairs of traces whose middles are close, within a disc that holds 18 traces on average. Let $c$
+# be the share by which this count exceeds that of the simulated maps. In our trials with patches of
+# three sizes, the hazard was too high by about $0.5c$, and $\sqrt\beta$ by about $0.7c$, both as
+# shares. The angle $\arcsin\sqrt p$ was too low by about $0.17c$. This bias depends on whether the
+# patches also have more branches, which we do not know. So it is not subtracted, but three quarters
+# of it count as one more standard error.
 #
 # ### The rows of sensitivity
 #

@@ -19,7 +19,9 @@ from ..checks import Array, generator, probability
 from . import statistics
 from .drawing import ROUNDS, Drawing
 from .solution import Parameters, Solution, from_scale
-from .tiles import COUNT, Tiles
+from .tiles import COUNT, Tiles, crowding, possible_bias
+
+NEIGHBOURS = 18  # the mean number of traces in the disc in which we measure the crowding
 
 
 class Bootstrap(NamedTuple):
@@ -58,12 +60,15 @@ def bootstrap(
     at_centre = max(count - len(design) * each, count // 2)
     limit = statistics.short_limit(drawing.network)
     tiles = Tiles(drawing.part)
+    radius = np.sqrt(NEIGHBOURS * drawing.network.window.area / len(drawing.network) / np.pi)
     short_shares = []
     spreads = []
+    crowdings = []
     founds = []
     rows = []
     for network, found, row in drawing.refits(parameters, at_centre, rng):
         short_shares.append(statistics.short_share(network, limit))
+        crowdings.append(crowding(network, radius))
         spreads.append(tiles.spread(network, found, drawing.pivots))
         founds.append(found)
         rows.append(row)
@@ -94,13 +99,17 @@ def bootstrap(
     errors *= _unevenness(drawing, np.mean(spreads, axis=0), freedom)
     if corrected:
         errors = errors @ np.linalg.pinv(slopes)
-    scaled = centre + errors * sd
-    with np.errstate(over="ignore"):
-        pairs = zip(founds, scaled, strict=True)
-        solutions = [Solution(found, from_scale(z), drawing.pivots) for found, z in pairs]
     ratio = drawing.part.area / drawing.network.window.area  # a variance is inverse to the area
     if corrected:
         ratio += 1 / ROUNDS[-1]  # the Monte Carlo error of the correction
+    excess = max(crowding(drawing.network, radius) / np.mean(crowdings) - 1, 0)
+    # Three quarters of that bias count as one more error, which does not shrink in a larger map.
+    signs = (-1) ** np.arange(len(rows))
+    allowance = np.outer(signs, 0.75 * possible_bias(parameters, excess) / np.sqrt(ratio))
+    scaled = centre + errors * sd + allowance
+    with np.errstate(over="ignore"):
+        pairs = zip(founds, scaled, strict=True)
+        solutions = [Solution(found, from_scale(z), drawing.pivots) for found, z in pairs]
     return Bootstrap(solutions, scaled, freedom, ratio, failures, np.array(short_shares))
 
 

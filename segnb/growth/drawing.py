@@ -28,6 +28,8 @@ from .sets import ONE_SET
 from .solution import ORDER, GrownOn, Parameters, Solution, from_scale, levels_of, pivots_of
 
 ROUNDS = (4, 4, 4, 6, 12)  # the number of simulations in each round of the correction
+# Some statistics rise twice as fast as their parameters, so full steps would go on overshooting.
+STEPS = (1, 1, 0.7, 0.7, 0.7)
 LEAST_JUNCTIONS = 30  # for an estimate of the order
 MOST_SIMULATED = 5000  # traces; of a larger map, only a part is simulated
 MOST_GROWN = 200_000  # traces in and around that part, for each simulation
@@ -179,14 +181,14 @@ class Drawing:
         rng = np.random.default_rng(0)  # so the estimates depend on the map alone
         now = self.uncorrected.parameters
         seen_gap = now.error
-        for count in ROUNDS:
+        for count, step in zip(ROUNDS, STEPS, strict=True):
             refits = [refit.statistics for refit in self.refits(now, count, rng)]
             if len(refits) <= count / 2:
                 return None
             simulated = np.mean(refits, axis=0)
             gap = from_scale(simulated).error
             error = now.error * seen_gap / gap if gap else now.error
-            now = from_scale(now.to_scale() + self.statistics - simulated)  # equation (9.6)
+            now = from_scale(now.to_scale() + step * (self.statistics - simulated))  # (9.6)
             # With an error above snap, the gaps of the Y ends would no longer measure it.
             now = now._replace(error=min(error, self.network.snap), order=max(now.order, 0.0))
         return Solution(self.found, now, self.pivots)

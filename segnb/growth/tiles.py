@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from ..checks import Array
 from ..geometry.windows import Window
@@ -10,6 +11,7 @@ from ..networks.nodes import CUT, JOINED
 from ..networks.outlines import shape_of
 from . import statistics
 from .em import Estimates
+from .solution import Parameters
 
 COUNT = 8
 
@@ -71,3 +73,24 @@ class Tiles:
                     excess(members @ (ended * rows * is_there), members @ (began * rows * grown))
                 )
         return np.var(sums, axis=1) / len(network)
+
+
+def crowding(network: Network, radius: float) -> float:
+    """The pairs of traces whose middles lie within the radius, as Ripley's K counts them."""
+    tree = KDTree(network.ends.points.mean(axis=1))
+    pairs = tree.count_neighbors(tree, radius) - len(network)
+    return float(pairs * network.window.area / len(network) ** 2)
+
+
+def possible_bias(parameters: Parameters, excess: float) -> Array:
+    """The bias, on the parameters' scales, if dense patches have more stops but no more branches.
+
+    The EM then takes some stops for branches. In simulations with patches of several sizes, its
+    bias was nearly proportional to the ``excess`` of their `crowding`, with the slopes below. If
+    the patches have more branches too, the bias differs, so it only widens the intervals.
+    """
+    bias = np.zeros_like(parameters.to_scale())
+    bias[0] = -0.17  # of the angle that stands for p
+    bias[1] = 0.7 * np.sqrt(parameters.branch)
+    bias[-parameters.levels.size :] = 0.5
+    return excess * bias

@@ -106,6 +106,7 @@ def test_summarise_takes_families():
 def test_the_band_and_the_interval_of_the_exponent_are_as_wide_as_the_estimates_vary(monkeypatch):
     """An sd from 60 or 100 maps has a relative error of under 10%, so a ratio has 12%."""
     monkeypatch.setattr(bootstrap, "_unevenness", lambda *arguments: 1)  # the bootstrap alone
+    monkeypatch.setattr(bootstrap, "crowding", lambda *arguments: 1)
     model = sg.GrowthProcess(WINDOW, 4.2, 0.6, 0.6, TAILS["pareto"])
     fits = [sg.fit_growth(read(model.sample(seed)), rng=0, order=0) for seed in range(60)]
     r = [0.8, 2.3]

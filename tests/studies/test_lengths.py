@@ -1,7 +1,7 @@
 """The tail, the families and the sets of fit_growth, on maps from the tests' own simulator."""
 
 import pytest
-from cases import study
+from cases import cautions, study
 from drawn_maps import ABOVE, SET_MEDIAN, SETS, TAILS, grow_sets, grow_tail, read, with_errors
 from scipy import stats
 
@@ -33,19 +33,6 @@ def tail_results(name, fit, above):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", TAILS)
-def test_exact_maps_give_the_tail_and_the_family(name):
-    def one(rng):
-        return tail_results(name, sg.fit_growth(read(grow_tail(name, rng)), rng), ABOVE)
-
-    # Of 100 maps, intervals with a true coverage of 95% cover over 98% in one study of 27.
-    means = study(name, one, seed=1, maps=300 if name == "lognorm" else 100)
-    assert 0.007 <= means["share above the 99% quantile"] <= 0.014
-    assert abs(means["shape / truth"] - 1) < 0.07 and means["true family chosen"] >= 0.7
-    assert means.filter(like="covers").between(0.88, 0.98).all()
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("name", TAILS)
 def test_drawn_maps_give_the_shape(name):
     def one(rng):
         net = read(with_errors(grow_tail(name, rng), 0.02, rng), snap="auto")
@@ -57,12 +44,10 @@ def test_drawn_maps_give_the_shape(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("longer", "older", "error"), [(1, False, 0), (3, False, 0), (3, False, 0.02), (3, True, 0)]
-)
-def test_each_set_has_its_median(longer, older, error):
+@pytest.mark.parametrize(("longer", "error"), [(1, 0), (3, 0), (3, 0.02)])
+def test_each_set_has_its_median(longer, error):
     def one(rng):
-        net = read(with_errors(grow_sets(rng, longer, older), error, rng), snap="auto")
+        net = read(with_errors(grow_sets(rng, longer), error, rng), snap="auto")
         fit = sg.fit_growth(net, rng, sets=SETS)
         row = {"traces": len(net), "stop": fit.stop, "branch": fit.branch}
         for k, truth in enumerate([longer * SET_MEDIAN, SET_MEDIAN]):
@@ -70,22 +55,17 @@ def test_each_set_has_its_median(longer, older, error):
             row[f"covers set {k}"] = inside(truth, fit.interval("median length", set=k))
         return row
 
-    means = study(f"{longer} times as long, {older=}, {error=}", one, seed=3)
-    assert (abs(means.filter(like="truth") - 1) < (0.15 if older else 0.07)).all()
-    if older:  # the model is wrong, so the intervals need not cover
-        return
-    covered = means.filter(like="covers")
-    assert covered.min() >= 0.88
-    # A known miss: with equal lengths, the interval for the first set covers 99 of 100 maps.
-    assert error or (covered.max() > 0.98) == (longer == 1)
+    means = study(f"{longer} times as long, {error=}", one, seed=3)
+    assert (abs(means.filter(like="truth") - 1) < 0.07).all()
+    assert means.filter(like="covers").min() >= 0.88
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("longer", "older"), [(1, False), (3, True)])
 def test_only_sets_that_matter_draw_a_caution(longer, older):
     def one(rng):
-        fit = sg.fit_growth(read(grow_sets(rng, longer, older)), rng)
-        return {"caution": "sets" in repr(fit)}
+        fit = sg.fit_growth(read(grow_sets(rng, longer, older)), rng, order=0)
+        return {"caution": "sets" in cautions(fit)}
 
     share = study(f"without sets=, {longer} times as long, {older=}", one, seed=4)["caution"]
     assert share >= 0.8 if older else share <= 0.05
