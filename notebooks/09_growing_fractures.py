@@ -182,9 +182,9 @@ def draw_start(starts, vectors, branch, side, rng):
 
 
 # %% [markdown]
-# The new trace meets an older trace where $z + s\,v = z' + t\,v'$, with $s$ and $t$ between 0 and 1.
-# Here $z$ and $v$ are the start and the vector of the new trace, and $z'$ and $v'$ are those of the
-# older trace. The solution is
+# The new trace meets an older trace where $z + s\,v = z' + t\,v'$, with $s$ and $t$ between 0 and
+# 1. Here $z$ and $v$ are the start and the vector of the new trace, and $z'$ and $v'$ are those of
+# the older trace. The solution is
 #
 # $$
 # s = \frac{(z' - z) \times v'}{v \times v'}, \quad t = \frac{(z' - z) \times v}{v \times v'},
@@ -279,7 +279,8 @@ plots.interact(
 # either stopped or crossed. So we would estimate
 #
 # $$
-# \hat\tau = \frac{n}{\lvert B \rvert}, \qquad \hat p = \frac{n_{\text{stop}}}{n_{\text{stop}} + X}. \tag{9.2}
+# \hat\tau = \frac{n}{\lvert B \rvert}, \qquad \hat p = \frac{n_{\text{stop}}}{n_{\text{stop}} + X}.
+# \tag{9.2}
 # $$
 #
 # We say that a trace ends freely if it reaches its reference length without being stopped. So an I
@@ -362,9 +363,8 @@ plt.show()
 # $$
 # \begin{aligned}
 # \frac{P(\text{began at Y})}{P(\text{began at I})}
-# &= \frac{c\, \beta\, f_1(L)\, \mathrm dz\, \mathrm dL}{c\, \lvert\sin\theta\rvert\, S(L)\, p\, \mathrm dz\, \mathrm dL} \\
-# &= \frac{\beta\, h(L)}{p\, \lvert\sin\theta\rvert}.
-# \end{aligned}
+# &= \frac{c\, \beta\, f_1(L)\, \mathrm dz\, \mathrm dL}{c\, \lvert\sin\theta\rvert\, S(L)\, p\,
+# \mathrm dz\, \mathrm dL} \\ &= \frac{\beta\, h(L)}{p\, \lvert\sin\theta\rvert}. \end{aligned}
 # $$
 #
 # Such a ratio of two probabilities is called the odds. The odds $o$ correspond to the probability
@@ -447,7 +447,8 @@ plt.show()
 # for $\beta$:
 #
 # $$
-# \frac{n_{\text{branch}}}{n} = \int \frac{\beta\ell}{1 + \beta\ell}\, \frac{\mathrm d\ell}{m(\ell)} \bigg/ \int \frac{\mathrm d\ell}{m(\ell)}. \tag{9.5}
+# \frac{n_{\text{branch}}}{n} = \int \frac{\beta\ell}{1 + \beta\ell}\, \frac{\mathrm d\ell}{m(\ell)}
+# \bigg/ \int \frac{\mathrm d\ell}{m(\ell)}. \tag{9.5}
 # $$
 #
 # This equation is an approximation, because it treats the older traces as evenly spread.
@@ -532,7 +533,8 @@ sg.check_that(agree, "the two fits agree")
 # second is the estimator of Kaplan and Meier (1958) for censored data,
 #
 # $$
-# \hat S(r) = \prod_{t \le r} \Big(1 - \frac{\text{traces that end freely at } t}{\text{traces that reach the length } t}\Big).
+# \hat S(r) = \prod_{t \le r} \Big(1 - \frac{\text{traces that end freely at } t}{\text{traces that
+# reach the length } t}\Big).
 # $$
 #
 # The product runs over the observed lengths $t$. Every trace with a cut end or a Y end counts as
@@ -824,8 +826,8 @@ sg.check_that(np.abs(bias[[1, 3]]) < 0.04, "with the right option, p is right")
 #
 # What if the rock did not follow rules 1 to 3, or if the window is wrong? **Under the other rules
 # that we try here, the median length is right to about 10%. A window that is much too wide can do
-# more harm.** To show this, we break one assumption at a time in the model `known`, and fit 10 maps of
-# each kind. In the last two rows, the window extends beyond each side of the mapped square.
+# more harm.** To show this, we break one assumption at a time in the model `known`, and fit 10 maps
+# of each kind. In the last two rows, the window extends beyond each side of the mapped square.
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]

@@ -305,7 +305,8 @@ print(tail)
 # density of $t$ is
 #
 # $$
-# -\frac{(t - \mu)^2}{2\sigma^2} = \frac{\mu}{\sigma^2}\, t - \frac{t^2}{2\sigma^2} + \text{constant}.
+# -\frac{(t - \mu)^2}{2\sigma^2} = \frac{\mu}{\sigma^2}\, t - \frac{t^2}{2\sigma^2} +
+# \text{constant}.
 # $$
 #
 # Now let $\sigma$ grow, and keep $\mu/\sigma^2$ equal to $-\alpha$. The term with $t^2$ vanishes,
@@ -399,12 +400,12 @@ sg.check_mean("exponent with stopping", alphas, power_law.args[0])
 #
 # In real rock, the oldest fractures are often the longest, and the censoring is then not
 # independent. The traces which escape stopping are mostly old, and so they tend to be long. The EM
-# assumes that each stopped young trace would have grown on as far as these old traces do. **Its tail
-# is then too heavy. The function `sg.fit_growth` corrects this by default.**
+# assumes that each stopped young trace would have grown on as far as these old traces do. **Its
+# tail is then too heavy. The function `sg.fit_growth` corrects this by default.**
 #
-# We first need a model for the order. Let $z$ be the **normal score** of a reference length $r$. This
-# is the number with $\Phi(z) = 1 - S(r)$, where $\Phi$ is the standard normal distribution function.
-# With an independent standard normal error $\varepsilon$, we give the fracture the age
+# We first need a model for the order. Let $z$ be the **normal score** of a reference length $r$.
+# This is the number with $\Phi(z) = 1 - S(r)$, where $\Phi$ is the standard normal distribution
+# function. With an independent standard normal error $\varepsilon$, we give the fracture the age
 #
 # $$
 # \text{age} = \rho\, z + \sqrt{1 - \rho^2}\; \varepsilon. \tag{10.5}
@@ -463,8 +464,8 @@ print(f"order: truth 0.70, our code {ours:.2f}, segnb {theirs:.2f}")
 sg.check_that(abs(ours - theirs) < 0.15, "the two estimates agree")
 
 # %% [markdown]
-# Even in random order most hosts are longer, because a long trace is met more often. The share rises
-# steadily with $\rho$.
+# Even in random order most hosts are longer, because a long trace is met more often. The share
+# rises steadily with $\rho$.
 #
 # Our code used the true law of the lengths, which `sg.fit_growth` does not know. So it finds $\rho$
 # and the law together, by the iteration (9.6). It multiplies the hazard of the EM by a factor that
@@ -499,16 +500,16 @@ pd.DataFrame(rows, ["order", "exponent", "% over 5"]).T.round(2)
 # %% [markdown]
 # Without the correction, the share of the lengths over 5 is about twice the truth. The correction
 # removes this bias. **It still assumes that the order has the form (10.5).** A map shows only the
-# share of longer hosts, and another form with the same share could need another correction. The page
-# on [limits and coverage](book/coverage.md) tries three other forms.
+# share of longer hosts, and another form with the same share could need another correction. The
+# page on [limits and coverage](book/coverage.md) tries three other forms.
 #
 # ### Sets of fractures
 #
-# Fractures often form **sets**, which are groups with a similar direction and age. The option `sets`
-# takes the directions of the sets, or their number, and gives each trace to the nearest set. Each
-# set then has its own law, and adds its own constant to the age (10.5). These constants are matched
-# to how often each set ends on the others. We simulate an older set that is three times as long as a
-# younger set.
+# Fractures often form **sets**, which are groups with a similar direction and age. The option
+# `sets` takes the directions of the sets, or their number, and gives each trace to the nearest set.
+# Each set then has its own law, and adds its own constant to the age (10.5). These constants are
+# matched to how often each set ends on the others. We simulate an older set that is three times as
+# long as a younger set.
 
 # %%
 directions = np.radians([20, 90])
@@ -538,8 +539,8 @@ plt.show()
 # **Figure 10.3.** A map with an older set 0 and a younger set 1. The dashed lines show the
 # direction and the estimated law of each set. The orange curves are for all the traces together.
 #
-# We fit ten such maps with two sets. We also fit the younger set alone, as if the map showed nothing
-# else.
+# We fit ten such maps with two sets. We also fit the younger set alone, as if the map showed
+# nothing else.
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -574,9 +575,10 @@ pd.DataFrame({"estimate / truth": ratios.mean(), "se of mean": ratios.sem()}).ro
 # Real outcrops are also less even than the model, so the bootstrap alone would give intervals that
 # are too short. The fit therefore cuts the map into eight tiles, and does the same with each
 # simulated map. If an estimate varies twice as much between the real tiles as between the simulated
-# ones, its interval becomes at least twice as wide. So an interval describes rock like this outcrop,
-# with the variation that is seen within it. It does not allow for a trend that goes on beyond the
-# map. Dense patches may also bias the estimates, and section B.8 says how the intervals allow for it.
+# ones, its interval becomes at least twice as wide. So an interval describes rock like this
+# outcrop, with the variation that is seen within it. It does not allow for a trend that goes on
+# beyond the map. Dense patches may also bias the estimates, and section B.8 says how the intervals
+# allow for it.
 #
 # ## 10.6 Traces that nobody mapped
 #
@@ -619,8 +621,8 @@ pd.DataFrame(rows, index=found.columns).T
 
 # %% [markdown]
 # If no reference length is below 0.5, the estimates are close to the truth. If 75% of the reference
-# lengths are below 0.5, the exponent is nearly 1.9 instead of 1.5. The median and $\hat\tau$ are too
-# small, and $\hat\beta$ is about half the truth.
+# lengths are below 0.5, the exponent is nearly 1.9 instead of 1.5. The median and $\hat\tau$ are
+# too small, and $\hat\beta$ is about half the truth.
 #
 # Such stops add a nearly constant term $c$ to the hazard, which becomes $\alpha/r + c$. But a law
 # that truly falls off faster than a power law has the same hazard, so a map cannot tell the two
@@ -828,10 +830,9 @@ print("fails:", ", ".join(checks.index[checks["fails"]]))
 #   measures this order, and simulations correct for it.
 # - Stops at fractures whose reference length is below `shortest` make the exponent too large.
 # - **At Salza, the reference lengths over 1 m agree with a power law whose exponent is about 0.9.**
-#   Other choices give about 0.8 to 1, and a
-#   lognormal law fits equally well. The power law does not hold below 1 m, and the model fails some
-#   of its checks. Without the model, we know only that each fracture is at least as long as its
-#   trace.
+#   Other choices give about 0.8 to 1, and a lognormal law fits equally well. The power law does not
+#   hold below 1 m, and the model fails some of its checks. Without the model, we know only that
+#   each fracture is at least as long as its trace.
 #
 # To do the same with a map of your own, use the [template for fractures](template_fractures.ipynb).
 #

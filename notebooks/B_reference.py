@@ -98,8 +98,10 @@
 # | [mean sine](09_growing_fractures.ipynb#9.3-Fitting-the-model) | the mean of $\lvert\sin\theta\rvert$ for the angle $\theta$ between a new trace and an older one |
 # | [mild case](02_simulation.ipynb#2.1-The-paper's-two-models) | the direction model with $a = -0.5$ |
 # | [nodes](09_growing_fractures.ipynb#9.1-The-nodes-of-a-map) | the crossings (X), junctions (Y) and free endpoints (I) of a map |
+# | [normal score](10_lengths_of_fractures.ipynb#10.5-When-the-long-fractures-came-first) | the standard normal value that has the same rank as a length |
 # | [normalising constant](06_conditional_estimation.ipynb#6.1-Conditioning-on-the-marks) | the integral $Z$ over the positions of one segment |
 # | [observed law](01_theory.ipynb#1.6-The-observed-law) | the distribution of the marks of the segments that are present |
+# | [order](10_lengths_of_fractures.ipynb#10.5-When-the-long-fractures-came-first) | the correlation $\rho$ between the age of a fracture and the normal score of its length |
 # | [P21](09_growing_fractures.ipynb#9.1-The-nodes-of-a-map) | the total length of the traces per unit area |
 # | [pair potential](01_theory.ipynb#1.3-The-Gibbs-model) | the function $\Phi$ that says how strongly two segments interact |
 # | [Palm mark distribution](01_theory.ipynb#1.6-The-observed-law) | the usual name of the observed law |
@@ -184,6 +186,7 @@
 # | $\ell$, $\bar s$ | in chapters 9 and 10: the length per unit area so far, and the mean sine of the angle between traces | (9.1), (9.4) | |
 # | $\alpha$, $r_0$ | in chapter 10: the exponent of a power law, and the cut-off | (10.1) | `"shape"`, `above` |
 # | $b_i$, $e_i$ | in chapter 10: the probability that a trace began in the window, and that it also ended freely | (10.3), (10.4) | |
+# | $\rho$, $z$, $\Phi$ | in chapter 10: the order, the normal score, and the standard normal distribution function | (10.5) | `order` |
 #
 # ## B.3 Conventions of the package
 #
@@ -409,8 +412,8 @@ sg.read_segments(path).endpoints
 # - A row that starts with `>` begins another outline. A blank line, or a new value in some column,
 #   does so if the last corner of each outline is nearer to its own first corner than to that of the
 #   next outline. If the file is unclear, an error asks you for a `>`.
-# - An outline may touch itself, and then has several lobes. If it crosses itself, its loops are left
-#   out, provided that they make less than a tenth of its length. Otherwise it is refused.
+# - An outline may touch itself, and then has several lobes. If it crosses itself, its loops are
+#   left out, provided that they make less than a tenth of its length. Otherwise it is refused.
 # - A boundary is converted to the coordinate system of the traces. If it names no system, it is
 #   taken to be in the same system as the file of the traces.
 #
@@ -429,9 +432,9 @@ sg.read_segments(path).endpoints
 # | a system whose axes point south and west | turns the axes to the east and north |
 #
 # There is one exception, which lets a stored pattern open exactly. If a file looks just as
-# `sg.write_segments` writes it, then `sg.read_segments` keeps its duplicates and its coordinates, and
-# only warns. A table from pandas with the header `x0,y0,x1,y1` looks like that too. The networks and
-# the reports correct such a file like any other.
+# `sg.write_segments` writes it, then `sg.read_segments` keeps its duplicates and its coordinates,
+# and only warns. A table from pandas with the header `x0,y0,x1,y1` looks like that too. The
+# networks and the reports correct such a file like any other.
 #
 # ### When a file is ambiguous
 #
@@ -561,8 +564,8 @@ folder.cleanup()
 # ### Warnings and cautions
 #
 # The reader of a network gives the first six as warnings, and the printed fit repeats them as
-# cautions. They remain only if your own option prevents a correction, or if the map cannot show what
-# is right. A report does one of three things with each caution: it **corrects** the estimate,
+# cautions. They remain only if your own option prevents a correction, or if the map cannot show
+# what is right. A report does one of three things with each caution: it **corrects** the estimate,
 # **widens** its interval, or **withholds** it. Only what one map cannot reveal remains as a doubt.
 #
 # | the message says | it appears when | the report on fractures |
@@ -584,9 +587,9 @@ folder.cleanup()
 # | Few traces end on others. | There are too few junctions for the rule above. | withholds every corrected value. |
 # | The traces are nearly parallel. | The mean sine is below 0.3. | has a doubt, because the map may show only one set of the outcrop. |
 #
-# The fit raises `FitError` if no two traces meet, if no trace has two free ends and few have one, or if a set has fewer
-# than 20 traces with a free end. The method `family` raises it if fewer than 10 traces above the
-# cut-off ended freely.
+# The fit raises `FitError` if no two traces meet, if no trace has two free ends and few have one,
+# or if a set has fewer than 20 traces with a free end. The method `family` raises it if fewer than
+# 10 traces above the cut-off ended freely.
 #
 # If `clipped` is a number, the fit leaves out the strip of that width along the boundary, because
 # no node can be seen there. A fit can have up to six sets. If you give only their number, they are
@@ -654,8 +657,8 @@ folder.cleanup()
 # 0.3% of the spacing $1/\mathrm{P21}$, or if more than a third of the ends are cut. The reason for
 # the last case is that the EM treats cut traces only approximately.
 #
-# The correction has five rounds, of 4, 4, 4, 6 and 12 simulations, with a fixed seed. The last three
-# rounds take only 0.7 of the step in (9.6), because full steps can overshoot. The traces are
+# The correction has five rounds, of 4, 4, 4, 6 and 12 simulations, with a fixed seed. The last
+# three rounds take only 0.7 of the step in (9.6), because full steps can overshoot. The traces are
 # first put in an order of their own, so the order of the rows of a file does not matter. If a map
 # has more than 5,000 traces, or fills very little of its bounding box, only a central part is
 # simulated. Nothing is simulated if a median length exceeds twice the diameter of the window, or if
@@ -693,26 +696,26 @@ plt.show()
 # with slightly changed parameters. A linear regression of the EM estimates on these changes gives
 # $J$.
 #
-# To allow for uneven rock, the window is cut into eight tiles of about the same area. To first order,
-# the error of a statistic is a sum with one term for each trace, such as its number of stops minus
-# the number expected. We add these terms over each tile, and take the variance of the eight sums. Let
-# $F$ be this variance for the map, divided by its mean over the simulated maps. The errors of the
-# statistic are then multiplied by
+# To allow for uneven rock, the window is cut into eight tiles of about the same area. To first
+# order, the error of a statistic is a sum with one term for each trace, such as its number of stops
+# minus the number expected. We add these terms over each tile, and take the variance of the eight
+# sums. Let $F$ be this variance for the map, divided by its mean over the simulated maps. The
+# errors of the statistic are then multiplied by
 #
 # $$
 # \max\big(1,\ \sqrt F\; t_7 / t\big),
 # $$
 #
-# where $t_7$ is the 97.5% quantile of Student's law with 7 degrees of freedom, and $t$ is that of the
-# bootstrap.
+# where $t_7$ is the 97.5% quantile of Student's law with 7 degrees of freedom, and $t$ is that of
+# the bootstrap.
 #
-# Dense patches can also bias the EM, because it takes some of their many stops for branches. We count
-# the pairs of traces whose middles are close, within a disc that holds 18 traces on average. Let $c$
-# be the share by which this count exceeds that of the simulated maps. In our trials with patches of
-# three sizes, the hazard was too high by about $0.5c$, and $\sqrt\beta$ by about $0.7c$, both as
-# shares. The angle $\arcsin\sqrt p$ was too low by about $0.17c$. This bias depends on whether the
-# patches also have more branches, which we do not know. So it is not subtracted, but three quarters
-# of it count as one more standard error.
+# Dense patches can also bias the EM, because it takes some of their many stops for branches. We
+# count the pairs of traces whose middles are close, within a disc that holds 18 traces on average.
+# Let $c$ be the share by which this count exceeds that of the simulated maps. In our trials with
+# patches of three sizes, the hazard was too high by about $0.5c$, and $\sqrt\beta$ by about $0.7c$,
+# both as shares. The angle $\arcsin\sqrt p$ was too low by about $0.17c$. This bias depends on
+# whether the patches also have more branches, which we do not know. So it is not subtracted, but
+# three quarters of it count as one more standard error.
 #
 # ### The rows of sensitivity
 #
@@ -825,14 +828,15 @@ plt.show()
 # ### Fractures
 #
 # - If each of several files has a clear direction of its own, these directions are the sets.
-#   Otherwise each clear peak of the directions begins a set, whose strike is the mean of its traces.
+#   Otherwise each clear peak of the directions begins a set, whose strike is the mean of its
+#   traces.
 # - The report follows the cautions of its fit, as section B.8 describes. Each time that it raises
 #   `shortest`, it leaves out a quarter of the uncut traces.
 # - The lowest cut-off is the 10% quantile of the corrected lengths. The report names the families
 #   whose AIC there is within 2 of the best.
 # - The other cut-offs are the 25%, 50%, 70% and 85% quantiles of the visible lengths above the
-#   lowest. If the power law is not named, its exponent comes from the first cut-off from which on it
-#   always ties with the best family.
+#   lowest. If the power law is not named, its exponent comes from the first cut-off from which on
+#   it always ties with the best family.
 # - The other choices are those of `sensitivity`. For the exponent, the next larger cut-off is one
 #   more choice. Each interval is widened, if need be, to include the estimates under these choices.
 # - The row "connections per branch" is that of Sanderson and Nixon (2015), which is

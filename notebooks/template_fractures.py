@@ -171,8 +171,9 @@ plt.show()
 # ## Saving the report
 #
 # Set `save_to` to a folder, such as `"results"`. It receives the text, the tables, the definition
-# of each row, the figures, the simulated map, and your settings. An earlier report there is replaced.
-# Your own files there are safe: if one is in the way, nothing is saved, and an error names it.
+# of each row, the figures, the simulated map, and your settings. An earlier report there is
+# replaced. Your own files there are safe: if one is in the way, nothing is saved, and an error
+# names it.
 
 # %%
 if report is None:

@@ -105,20 +105,15 @@ def analyse_fractures(
     means = list(fit.sets) or means
     notes += fracture_doubts.of_the_fit(fit)
     withheld = fracture_doubts.withheld(fit, notes)
-    tail = (
-        None
-        if withheld.lengths
-        else tails.choose_tail(fit, cut_offs or tails.default_cut_offs(fit))
-    )
-    if tail is None and cut_offs and not withheld.lengths:
-        notes.append(fracture_doubts.of_the_cut_offs(found))
+    tail = None
+    if not withheld.lengths:
+        tail = tails.choose_tail(fit, cut_offs or tails.default_cut_offs(fit))
+        if tail is None and cut_offs:
+            notes.append(fracture_doubts.of_the_cut_offs(found))
     table, details = _results(fit, tail, found, means, withheld)
-    if fit.bootstrap.solutions:
-        with suppress(LimitError):
-            details["checks"] = fit.check(settings["rng"], settings["simulations"])
-            notes += fracture_doubts.of_the_checks(details["checks"])
-        if fit.sets:
-            details["abutments"] = fracture_tables.abutments(fit, settings["rng"])
+    details |= _comparisons_with_simulations(fit, settings["rng"], settings["simulations"])
+    if "checks" in details:
+        notes += fracture_doubts.of_the_checks(details["checks"])
     doubts = doubts_of(notes, options)
     return report(
         conclusions=[
@@ -146,7 +141,6 @@ def _results(
     estimates.setdefault("order", WITHHELD)  # too few junctions show it
     estimates |= dict.fromkeys(withheld.rows, WITHHELD)
     choices = fracture_tables.choices(fit, tail)
-    choices[choices.columns.intersection(withheld.rows)] = np.nan
     details = {"choices": choices}
     if not withheld.lengths:
         details["lengths"] = fracture_tables.lengths(fit)
@@ -154,10 +148,26 @@ def _results(
         observed |= tails.observed(tail, found.network.lengths)
         estimates |= tails.parameters(tail)
         details["tails"] = tail.scan
+    unknown = [name for name, (value, _, _) in estimates.items() if np.isnan(value)]
+    choices[choices.columns.intersection(unknown)] = np.nan
     table = table_of(observed, estimates, choices)
     table["low"] = table[["low", "least"]].min(axis=1)  # an interval includes the other choices
     table["high"] = table[["high", "greatest"]].max(axis=1)
     return table, details
+
+
+def _comparisons_with_simulations(
+    fit: GrowthFit, seed: int, simulations: int
+) -> dict[str, "pd.DataFrame"]:
+    """The checks of the model, and the table of which set ends on which."""
+    if not fit.bootstrap.solutions:
+        return {}
+    tables = {}
+    with suppress(LimitError):
+        tables["checks"] = fit.check(seed, simulations)
+    if fit.sets:
+        tables["abutments"] = fracture_tables.abutments(fit, seed)
+    return tables
 
 
 def _checked_cut_offs(cut_offs: Any, shortest: float | None) -> list[float]:
