@@ -182,9 +182,9 @@ def draw_start(starts, vectors, branch, side, rng):
 
 
 # %% [markdown]
-# The new trace meets an older trace where $z + s\,v = z' + t\,v'$, with $s$ and $t$ between 0 and
-# 1. Here $z$ and $v$ are the start and the vector of the new trace, and $z'$ and $v'$ are those of
-# the older trace. The solution is
+# The new trace meets an older trace where $z + s\,v = z' + t\,v'$, with $s$ and $t$ between 0
+# and 1. Here $z$ and $v$ are the start and the vector of the new trace, and $z'$ and $v'$ are those
+# of the older trace. The solution is
 #
 # $$
 # s = \frac{(z' - z) \times v'}{v \times v'}, \quad t = \frac{(z' - z) \times v}{v \times v'},

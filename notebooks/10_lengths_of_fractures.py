@@ -421,6 +421,7 @@ class Ordered:
     """The lengths of power_law, with the order rho."""
 
     def __init__(self, rho):
+        """Remember the order."""
         self.rho = rho
 
     def rvs(self, size, random_state):
@@ -575,10 +576,8 @@ pd.DataFrame({"estimate / truth": ratios.mean(), "se of mean": ratios.sem()}).ro
 # Real outcrops are also less even than the model, so the bootstrap alone would give intervals that
 # are too short. The fit therefore cuts the map into eight tiles, and does the same with each
 # simulated map. If an estimate varies twice as much between the real tiles as between the simulated
-# ones, its interval becomes at least twice as wide. So an interval describes rock like this
-# outcrop, with the variation that is seen within it. It does not allow for a trend that goes on
-# beyond the map. Dense patches may also bias the estimates, and section B.8 says how the intervals
-# allow for it.
+# ones, its interval becomes at least twice as wide. The interval still does not allow for a trend
+# that goes on beyond the map. Section B.8 gives the details.
 #
 # ## 10.6 Traces that nobody mapped
 #
@@ -719,10 +718,8 @@ sg.check_that(gaps.loc[1:] <= 2, "the power law is not rejected from 1 m on")
 grown.sensitivity().round(2)
 
 # %% [markdown]
-# The row `window.eroded` moves the boundary inward. Every row describes the fractures over 0.377 m:
-# if a row uses a larger `shortest`, the fractures in between are taken from our first fit. The
-# median changes much less than its interval allows. Next we see how the exponent above 1 m changes
-# with such choices.
+# The row `window.eroded` moves the boundary inward. The median changes much less than its interval
+# allows. Next we see how the exponent above 1 m changes with such choices.
 
 # %%
 others = {
@@ -739,22 +736,15 @@ for name, other in others.items():
 
 # %% [markdown]
 # Among these choices, the exponent depends mainly on the boundary, and falls to about 0.8 if we
-# move the boundary inward. Two counts show whether `shortest=1` would hide many stops (section
-# 10.6), and how much the longest traces tell us.
+# move the boundary inward. A count shows how much the longest traces tell us.
 
 # %%
-hosts = salza.ends.hosts[salza.lengths > 1]
-short_hosts = np.mean(salza.lengths[hosts[hosts >= 0]] < 1)
-print(f"junctions of traces over 1 m whose host is under 1 m: {short_hosts:.0%}")
 is_whole = np.all(salza.ends.kinds == 0, axis=1)[salza.lengths > 9]
 print(f"traces over 9 m: {len(is_whole)}, with two free ends: {is_whole.sum()}")
 
 # %% [markdown]
-# When a trace over 1 m ends on another trace, that host is shorter than 1 m in only a fifth of the
-# cases. So `shortest=1` hides few stops, and hardly moves the exponent. And nearly all the traces
-# over 9 m may be censored, so the map says little about the law beyond that length.
-#
-# Finally we find the exponent of each of the two sets.
+# Nearly all the traces over 9 m may be censored, so the map says little about the law beyond that
+# length. Finally we find the exponent of each of the two sets.
 
 # %%
 for k, law in enumerate(others["two sets"].set_lengths):
@@ -792,9 +782,8 @@ plt.show()
 #
 # The method `check` makes this comparison with numbers. A check fails if the value of the map lies
 # outside the middle 95% of the simulated values, which run from `low` to `high`. A statistic that
-# the fit has `used` passes easily. The check leaves out the traces below `shortest`, so its values
-# differ from those of section 9.1. After the table, we explain the checks that fail. Section B.8
-# defines the others.
+# the fit has `used` passes easily. The check leaves out the traces below `shortest`. Section B.8
+# defines each statistic.
 
 # %%
 checks = grown.check(rng=0, simulations=199)

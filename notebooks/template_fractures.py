@@ -70,8 +70,8 @@ if path is None:  # the example, with its surveyed boundary
 # %% [markdown]
 # ## The answer
 #
-# The report opens with what the map shows, and then gives the corrected values. If you quote
-# them, also quote its reasons for doubt.
+# The observed values come first. If you quote the corrected values, also quote the reasons for
+# doubt.
 
 # %%
 report = sg.analyse_fractures(
@@ -100,10 +100,9 @@ print(report)
 #   first. The lengths are corrected for it.
 # - The last rows describe the corrected lengths above the cut-off. Under a power law whose
 #   `exponent` is $\alpha$, the share of the fractures that are longer than $r$ is proportional to
-#   $r^{-\alpha}$. Under a lognormal law, log(length) has the mean log(scale) and the standard
-#   deviation sigma.
+#   $r^{-\alpha}$.
 #
-# An empty row is a value that the report withholds, because this map cannot determine it.
+# An empty row means that this map cannot determine the value.
 #
 # ## The figures
 
@@ -112,9 +111,9 @@ report.plot("map")
 plt.show()
 
 # %% [markdown]
-# **Figure: the map, and the directions of its traces.** North is at the top. The area of a sector
+# **Figure: the map, and the directions of its traces.** The area of a sector
 # shows how many traces have that direction, and each set has its own colour. The black line is the
-# boundary. If you gave none, check that this line follows the area that was mapped.
+# boundary. If you gave none, check that this line follows the mapped area.
 
 # %%
 report.plot("laws")
@@ -145,8 +144,7 @@ plt.show()
 #   `options = {"snap": 0.01}`.
 # - The fit leaves out the traces below `shortest`, because many may be unmapped. P21 and the
 #   counts of traces and nodes still include them.
-# - `sets` is the number of sets. Or give their `strikes`, in degrees clockwise from north, as in
-#   `strikes = [70, 155]`.
+# - `strikes` are in degrees clockwise from north, as in `strikes = [70, 155]`.
 # - `cut_offs` is one cut-off, or a list. The laws are compared above the smallest.
 # - More `simulations` give steadier intervals.
 #

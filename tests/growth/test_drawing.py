@@ -158,7 +158,7 @@ def test_sensitivity_has_a_row_for_each_choice():
 
 
 def test_a_choice_that_moves_an_estimate_far_draws_a_caution():
-    net = read(with_errors(MAP, 0.01, np.random.default_rng(0)), snap=0.002)
+    net = read(with_errors(MAP, 0.01, np.random.default_rng(0)), snap=0.001)
     assert "choices" in cautions(sg.fit_growth(net, rng=0, simulations=30, order=0))
 
 
