@@ -623,10 +623,10 @@ pd.DataFrame(rows, index=found.columns).T
 # lengths are below 0.5, the exponent is nearly 1.9 instead of 1.5. The median and $\hat\tau$ are
 # too small, and $\hat\beta$ is about half the truth.
 #
-# Such stops add a nearly constant term $c$ to the hazard, which becomes $\alpha/r + c$. But a law
-# that truly falls off faster than a power law has the same hazard, so a map cannot tell the two
-# apart. The fit therefore does not correct the exponent. Instead, if you give `shortest`, it takes
-# the lower limit of the exponent's interval from a fit of $\alpha/r + c$.
+# Such stops add a nearly constant term to the hazard $\alpha/r$. But a law that truly falls off
+# faster than a power law has the same hazard, so a map cannot tell the two apart. The fit therefore
+# does not correct the exponent. Instead, if you give `shortest`, it takes the lower limit of the
+# exponent's interval from a fit with such a term (section B.8).
 #
 # ## 10.7 The answer for Salza
 #

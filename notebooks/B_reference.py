@@ -631,6 +631,17 @@ folder.cleanup()
 # $(1 - e^{-cr})/(cr)$. This is near 1 for a small $r$, and falls like $1/r$ for a large $r$. So on
 # logarithmic axes, the slope changes from $-\alpha$ towards $-(\alpha + 1)$.
 #
+# Stops at unmapped fractures (section 10.6) depend on the age in the same way. So they add a term
+# $\kappa\, w(r)$ to the hazard, where $w(r)$ is the mean of $\ell/\mathrm{P21}$ among the traces
+# that reach the length $r$:
+#
+# $$
+# w(r) = \frac{1}{cr} - \frac{1}{e^{cr} - 1}.
+# $$
+#
+# If the fit has a `shortest`, the lower limit for the exponent comes from a fit of the hazard
+# $\alpha/r + \kappa\, w(r)$, in which $\alpha$ and $\kappa$ are both unknown.
+#
 # Treating only the cut ends as censored amounts to (10.4) with every $b_i = 1$, and with $e_i = 1$
 # for the uncut traces. A trace that began outside the window should have $b_i = 0$, but here it
 # adds to the denominator. So without stopping, that method makes the exponent too small (section

@@ -46,20 +46,33 @@ def _tail(solution: Solution, above: float, k: int | None) -> Tail:
     return Tail(found.seen[rows], began, ended, stopping, factors[rows])
 
 
-def _tapered_exponent(tail: Tail, above: float) -> float:
-    """The exponent α of the hazard α/r + c, whose constant c stands for stops at unmapped traces.
+def _last_stopping_rate(solution: Solution) -> float:
+    """The rate c = p s̄ P21 at which the youngest traces are stopped, for uniform directions."""
+    found = solution.found
+    area = found.histories.began.sum() / found.taus.sum()
+    return solution.parameters.stop * 2 / np.pi * found.seen.sum() / area
 
-    The EM iteration shares out each ending between the two terms, and applies (10.4) and (9.3).
+
+def _tapered_exponent(tail: Tail, above: float, rate: float) -> float:
+    """The exponent α of the hazard α/r + κ w(r), whose second term is for unmapped hosts.
+
+    Here w(r) is the mean time of birth, from 0 to 1, of the traces that reach the length r, if the
+    youngest are stopped at this ``rate`` (section B.8). The EM iteration shares out each ending
+    between the two terms, and applies (10.4) and (9.3).
     """
+    rate = max(rate, 1e-3 / above)  # as the rate tends to 0, w tends to 1/2
+    z = rate * np.append(tail.lengths, above)
+    escaping = -np.expm1(-z) / z  # the share of the traces that no stop has met
+    births = ((1 - np.exp(-z) / escaping) / z)[:-1]
     log_grown = tail.began @ np.log(tail.lengths / above)
-    grown = tail.began @ (tail.lengths - above)
+    grown = tail.began @ np.log(escaping[-1] / escaping[:-1]) / rate
     alpha = 1.0
-    constant = 0.1 / above
+    kappa = 0.2 / above
     for _ in range(300):
-        total = (alpha / tail.lengths + constant) / tail.factors + tail.stopping
+        total = (alpha / tail.lengths + kappa * births) / tail.factors + tail.stopping
         weights = (tail.ended > 0) / total
         alpha *= weights @ (1 / tail.lengths) / log_grown
-        constant *= weights.sum() / grown
+        kappa *= weights @ births / grown
     return alpha
 
 
@@ -194,8 +207,9 @@ class FamilyFit:
     def _tapered_limit(self, level: float) -> float:
         bootstrap = self._bootstrap()
         tails = [_tail(solution, self.above, self._set) for solution in bootstrap.solutions]
-        sd = bootstrap.sd([_tapered_exponent(tail, self.above) for tail in tails])
-        exponent = _tapered_exponent(self._tail, self.above)
+        rate = _last_stopping_rate(self._solution)
+        sd = bootstrap.sd([_tapered_exponent(tail, self.above, rate) for tail in tails])
+        exponent = _tapered_exponent(self._tail, self.above, rate)
         return max(float(exponent - bootstrap.critical_value(level) * sd), 0)
 
     def summary(self, level: float = 0.95) -> "pd.DataFrame":

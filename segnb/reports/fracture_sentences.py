@@ -59,8 +59,9 @@ def corrected(
         )
         if fit.drawing.shortest:
             sentences.append(
-                "The corrected lengths may be longer still, because a stop at an unmapped short "
-                "fracture looks like a free end. The lower limit of an exponent allows for this."
+                "The corrected lengths may be longer still, and tau and branch larger, because a "
+                "junction with an unmapped short fracture looks like a free end. Only the lower "
+                "limit of an exponent allows for this."
             )
     if withheld.reason:
         sentences.append(withheld.reason)

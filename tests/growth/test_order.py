@@ -59,12 +59,15 @@ def test_uneven_rock_widens_the_interval_for_tau():
     assert width(random_density(np.random.default_rng(1), 32)) > 1.5 * width(None)
 
 
-def test_the_exponent_beside_a_constant_hazard():
-    """The least of a power law and an exponential law has the sum of their hazards."""
+@pytest.mark.parametrize("rate", [0, 1.5])
+def test_the_exponent_beside_the_hazard_of_unmapped_hosts(rate):
+    """A trace is stopped at the rate 1.5 times its time of birth, or at the constant rate 1/2."""
     rng = np.random.default_rng(0)
     estimates = []
     for _ in range(20):
-        lengths = np.minimum(TAILS["pareto"].rvs(2000, rng), 0.5 + rng.exponential(2, 2000))
-        ones = np.ones(2000)
-        estimates.append(_tapered_exponent(Tail(lengths, ones, ones, 0 * ones, ones), 0.5))
+        stops = rng.exponential(1 / (rate * rng.random(4000)) if rate else 2, 4000)
+        lengths = np.minimum(TAILS["pareto"].rvs(4000, rng), stops)
+        lengths = lengths[lengths > 0.5]
+        ones = np.ones(len(lengths))
+        estimates.append(_tapered_exponent(Tail(lengths, ones, ones, 0 * ones, ones), 0.5, rate))
     sg.check_mean("exponent", estimates, 1.5)
