@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 # Section B.10 explains each kind. A "remark" only says what was done, and is no reason for doubt.
 Kind = Literal[
     "attraction", "boundary", "branch", "checks", "choices", "dense", "empty space", "frames",
-    "hard core", "integration", "junctions", "left out", "lines", "long segments", "median",
+    "integration", "junctions", "left out", "lines", "long segments", "median",
     "model", "parallel", "parts", "reading", "remark", "sets", "settings", "short traces",
     "simulations", "size", "snap", "split", "tail", "weights", "window",
 ]  # fmt: skip

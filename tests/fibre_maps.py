@@ -20,6 +20,11 @@ def as_rows(centres, halves):
     return np.column_stack([centres - halves, centres + halves]).view(float)
 
 
+def in_the_square(centres, halves):
+    lines = shapely.linestrings(as_rows(centres, halves).reshape(-1, 2, 2))
+    return shapely.get_coordinates(shapely.clip_by_rect(lines, 0, 0, 1, 1)).reshape(-1, 4)
+
+
 def field(rng, tau=500, a=0.0, kappa=1.0):
     """What the unit square shows of a larger pattern."""
     side = 1.5
@@ -28,13 +33,66 @@ def field(rng, tau=500, a=0.0, kappa=1.0):
     halves = marks(n, rng, AXIS, kappa)
     if a:
         centres, halves, _ = chain(centres, halves, np.full(n, tau * side**2), float(a), rng)
-    lines = shapely.linestrings(as_rows(centres, halves).reshape(-1, 2, 2))
-    return shapely.get_coordinates(shapely.clip_by_rect(lines, 0, 0, 1, 1)).reshape(-1, 4)
+    return in_the_square(centres, halves)
 
 
 def sparse_field(rng):
     """About 110 independent segments with uniform directions, and about 30 crossings."""
     return field(rng, tau=100, kappa=0)
+
+
+def bundles(rng):
+    """A field with τ = 500, in bundles of six fibres on average.
+
+    The fibres of a bundle lie side by side, are nearly parallel, and share half of their length.
+    Each fibre has the same law of lengths as in a plain field.
+    """
+    count = rng.poisson(500 / 6 * 1.5**2)
+    bundle = np.repeat(np.arange(count), rng.poisson(6, count))
+    n = len(bundle)
+    angles = AXIS + rng.vonmises(0, 1, count)[bundle] / 2 + rng.normal(0, 0.03, n)
+    lengths = rng.gamma(2, MEAN_LENGTH / 4, count)[bundle] + rng.gamma(2, MEAN_LENGTH / 4, n)
+    along = np.exp(1j * angles)
+    middles = (1.5 * rng.random((count, 2)) - 0.25) @ [1, 1j]
+    centres = middles[bundle] + along * (rng.normal(0, 0.02, n) + 1j * rng.normal(0, 0.008, n))
+    return in_the_square(centres, along * lengths / 2)
+
+
+def two_sets(rng, tau=150):
+    """A field of two sets at 20° and 80°, whose directions have an sd of about 10°."""
+    n = rng.poisson(tau * 1.5**2)
+    axes = np.radians(rng.choice([20, 80], n))
+    return in_the_square((1.5 * rng.random((n, 2)) - 0.25) @ [1, 1j], marks(n, rng, axes, 8))
+
+
+def long_field(rng):
+    """A field with τ = 100, whose lognormal lengths have the mean 0.35. 4% are longer than 1."""
+    n = rng.poisson(100 * 7**2)
+    halves = rng.lognormal(np.log(0.35) - 0.32, 0.8, n) / 2
+    centres = (7 * rng.random((n, 2)) - 3) @ [1, 1j]
+    return in_the_square(centres, halves * np.exp(1j * (AXIS + rng.vonmises(0, 1, n) / 2)))
+
+
+def outline_of_spindle():
+    """Two parabolas that meet in points. The length is 1, and the width is 0.2."""
+    x = np.linspace(-0.5, 0.5, 40)
+    upper = np.column_stack([x, 0.1 * (1 - 4 * x**2)])
+    return np.vstack([upper, -upper[1:-1]])
+
+
+def spindle(rng):
+    """About 35 independent fibres, with τ = 380, the mean length 0.16, and κ = 4 about the axis."""
+    n = rng.poisson(380 * 0.2)
+    centres = rng.uniform(-0.5, 0.5, n) + 1j * rng.uniform(-0.1, 0.1, n)
+    rows = as_rows(centres, marks(n, rng, 0, 4, 0.16))
+    lines = shapely.linestrings(rows.reshape(-1, 2, 2))
+    return rows[shapely.contains(shapely.Polygon(outline_of_spindle()), lines)]
+
+
+def close_spindles(rng):
+    """Two spindles at an angle of 100°, whose tips are a fifth of their length apart."""
+    first, second = spindle(rng).view(complex), spindle(rng).view(complex)
+    return np.vstack([first - 0.5, 0.2 + (second + 0.5) * np.exp(1.4j)]).view(float)
 
 
 def cell(rng, axis=0.0, tau=450, centre=0j, width=0.2):

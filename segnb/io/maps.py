@@ -11,7 +11,7 @@ from ..checks import LimitError
 from ..geometry.windows import Window
 from ..networks.findings import Reading, findings
 from ..networks.network import Network, network_in
-from ..networks.outlines import drawn_boundary
+from ..networks.outlines import drawn_boundary, scaled
 from ..networks.snap import better_edge, better_snap
 from ..notes import Note
 from .boundaries import Boundary, boundaries_of, window_of
@@ -70,7 +70,17 @@ def read_lines(given: Any, boundary: Any, options: Options, as_stored: bool = Fa
     else:
         lines = as_one_map(sources, names, options)
     window, notes = window_of(boundaries, for_boundary, lines) if boundaries else (None, [])
+    if options.pixel_size:
+        lines = _in_micrometres(lines, options.pixel_size)
+        sources = [_in_micrometres(source, options.pixel_size) for source in sources]
+        window = window and scaled(window, options.pixel_size)
     return Drawn(lines.noting(*notes), window, list(zip(names, sources, strict=True)))
+
+
+def _in_micrometres(lines: Polylines, pixel_size: float) -> Polylines:
+    if lines.crs is not None:
+        raise ValueError("This map has a coordinate system, and no pixels. Leave out pixel_size=.")
+    return lines._replace(vertices=lines.vertices * pixel_size)
 
 
 def _in_plane(
@@ -100,12 +110,19 @@ class Map:
     sources: list[tuple[str, Polylines]]
     drawn: bool  # whether the boundary is an outline that we drew
     y_downward: bool
+    pixel_size: float | None
 
     @property
     def unit(self) -> str:
-        """The unit of length with a space before it, if the file names one."""
+        """The unit of length with a space before it, if it is known."""
+        if self.pixel_size:
+            return " µm"
         crs = self.lines.crs
         return " m" if crs is not None and crs.axis_info[0].unit_name == "metre" else ""
+
+    def as_given(self, window: Window) -> Window:
+        """The window in the units of the file, in which a boundary must be given."""
+        return scaled(window, 1 / self.pixel_size) if self.pixel_size else window
 
     def on_the_page(self, directions: Any) -> Any:
         """Angles from the x axis to the y axis, as anticlockwise angles on the page, or back."""
@@ -173,7 +190,8 @@ def map_of(drawn: Drawn, options: Options) -> Map:
     )
     network = replace(network, findings=findings(network, reading))
     y_downward = lines.y_downward if options.y_downward is None else options.y_downward
-    return Map(network, lines.noting(*notes), drawn.sources, drawn.window is None, y_downward)
+    lines = lines.noting(*notes)
+    return Map(network, lines, drawn.sources, drawn.window is None, y_downward, options.pixel_size)
 
 
 def _outside(sources: list[tuple[str, Polylines]], window: Window) -> list[Note]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import distance, one_of
+from ..checks import distance, one_of, positive
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Options:
     crs: Any = None
     planar: bool = False
     y_downward: bool | None = None
+    pixel_size: float | None = None
     join: bool | None = None
     snap: float | str | None = None
     clipped: float | bool = True
@@ -36,6 +37,8 @@ class Options:
         one_of("decimal", self.decimal, None, ".", ",")
         one_of("y_downward", self.y_downward, None, True, False)
         one_of("join", self.join, None, True, False)
+        if self.pixel_size is not None:
+            positive("pixel_size", self.pixel_size)
         if isinstance(self.snap, str | None):
             one_of("snap, unless it is a distance,", self.snap, None, "auto")
         else:

@@ -5,6 +5,7 @@ from typing import Any
 from ..geometry.segments import Segments, is_same, segments_from_ends
 from ..geometry.windows import Window
 from ..networks.network import Network
+from ..networks.outlines import scaled
 from ..notes import warn_user
 from .boundaries import boundaries_of, window_of
 from .chords import segments_of, signs_of_misfit
@@ -36,6 +37,8 @@ def read_segments(path: Any, **options: Any) -> Segments:
       no system, "EPSG:4326" says that they are longitude and latitude.
     - ``planar``: take x and y as they are, whatever system the file names and whatever z is.
     - ``y_downward``: whether y grows downward, as in an image. Only a report needs this.
+    - ``pixel_size``: the side of a pixel in micrometres. The map and its boundary are given in
+      pixels, and are scaled. All the results and all the other options are in micrometres.
     - ``join``: join the lines that continue each other, if no column groups them. Two lines are
       joined if their ends lie within ``snap``, and they turn by less than 60° there.
     - ``snap``: an end this near to another trace lies on it. "auto" lets the map give the distance.
@@ -111,7 +114,7 @@ def read_window(path: Any, **options: Any) -> Window:
     chosen = options_of(options)
     window, notes = window_of(boundaries_of(path, chosen), chosen, None)
     warn_user(*notes)
-    return window
+    return scaled(window, chosen.pixel_size) if chosen.pixel_size else window
 
 
 def pattern_and_window(x: Any, window: Any) -> tuple[Segments, Window]:

@@ -35,7 +35,7 @@ def findings(network: Network, reading: Reading) -> tuple[Note, ...]:
         lambda: _tight_snap(network),
         lambda: _wide_snap(network),
         lambda: _loose_boundary(network, reading),
-        lambda: _empty_space(network),
+        lambda: empty_space(network),
     ]
     found = []
     for search in searches:
@@ -158,15 +158,14 @@ def _loose_boundary(network: Network, reading: Reading) -> Note | None:
     return Note(fact, "boundary", cure, clipped=clipped)
 
 
-def _empty_space(network: Network) -> Note | None:
-    """Look for discs without any trace, whose radius is four times the spacing of the traces."""
-
+def empty_space(network: Network, least: float = 0) -> Note | None:
+    """Look for discs without any trace, whose radius is four spacings, and at least ``least``."""
     if len(network) < 30:
         return None
     points = network.window.sample(2000, 0)
     # The spacing is measured within the hull of the traces, so a wider window does not change it.
     hull = shapely.linestrings(network.pieces.endpoints.reshape(-1, 2)).convex_hull
-    radius = 4 * (hull & shape_of(network.window)).area / network.lengths.sum()
+    radius = max(4 * (hull & shape_of(network.window)).area / network.lengths.sum(), least)
     nobody = np.full(len(points), -1)
     gaps = neighbours.gaps(points, nobody, network.pieces.endpoints, network.owners, radius)
     distances, _ = KDTree(points[gaps == np.inf]).query(points)

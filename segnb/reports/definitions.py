@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 _LENGTH = "{length}"
 _PURE = "none"
 _ALIGNMENT = "the length of the mean of the doubled directions: 1 if all are parallel"
+_ANGLE = "radians, anticlockwise from the rightward direction in the figure of the map"
 _ROWS = {
     "traces": ("the number of traces inside the boundary", _PURE),
     "P21": ("the length of the traces per unit area", "1/{length}"),
@@ -35,14 +36,16 @@ _ROWS = {
     "lognormal scale": ("the median of the whole lognormal law", _LENGTH),
     "exponential scale": ("the mean excess over the cut-off under the exponential law", _LENGTH),
     "segments": ("the number of segments", _PURE),
+    "crossings": ("the number of pairs of segments that cross", _PURE),
     "observed mean length": ("the mean length of the segments as they were mapped", _LENGTH),
+    "mean length from ends": ("the length inside the boundary per two uncut ends", _LENGTH),
+    "observed direction": ("the mean direction of the segments as they were mapped", _ANGLE),
+    "direction": ("the mean direction of the set, as it was mapped", _ANGLE),
+    "share": ("the share of the segments that are in the set", _PURE),
     "observed alignment": (f"{_ALIGNMENT}, for the segments as they were mapped", _PURE),
     "a": ("the interaction: one more crossing makes a map exp(a) times as likely", _PURE),
     "reference mean length": ("the corrected mean length", _LENGTH),
-    "main direction": (
-        "the corrected mean direction",
-        "radians from the x axis towards the y axis",
-    ),
+    "main direction": ("the corrected mean direction", _ANGLE),
     "alignment": (f"{_ALIGNMENT}, under the corrected law", _PURE),
 }
 

@@ -11,9 +11,11 @@ from .. import plots
 from ..checks import Array
 from ..estimators.conditional_fit.result import ConditionalFit
 from ..geometry.segments import Segments
+from ..geometry.windows import Window
 from ..growth.fit import GrowthFit
 from ..growth.sets import nearest_set
 from ..io.maps import Map
+from ..networks.outlines import shape_of
 from .sets import strike_of
 from .tails import FAMILIES, Tail
 from .wording import number
@@ -28,7 +30,9 @@ def _colours(directions: Array, sets: Sequence[float]) -> list[str]:
     return [plots.SET_COLOURS[k] for k in nearest_set(directions, np.array(sets))]
 
 
-def _set_label(k: int, direction: float, found: Map) -> str:
+def _set_label(k: int, direction: float, found: Map, compass: bool = True) -> str:
+    if not compass:
+        return f"set {k}, direction {round(np.degrees(found.on_the_page(direction))) % 180}°"
     return f"set {k}, strike {round(strike_of(direction, found)) % 180}°"
 
 
@@ -53,9 +57,14 @@ def _as_a_map(ax: Axes, found: Map) -> None:
 
 
 def map_and_rose(
-    figure: Figure, found: Map, directions: Array, sets: Sequence[float], compass: bool
+    figure: Figure,
+    found: Map,
+    directions: Array,
+    sets: Sequence[float],
+    parts: list[Window],
+    compass: bool,
 ) -> None:
-    """The traces with their boundary, and a rose of these directions. Each set has a colour."""
+    """The traces with their boundary and its numbered parts, and a rose. Each set has a colour."""
     figure.set_size_inches(9, 4.6)
     network = found.network
     left = figure.add_subplot(1, 3, (1, 2))
@@ -64,6 +73,10 @@ def map_and_rose(
         plots.pattern(found.lines.pieces()[0], None, left, color="0.7", linewidth=width)
     colours = _colours(network.directions[network.owners], sets)
     plots.pattern(network.pieces, network.window, left, colors=colours, linewidth=width)
+    for k, part in enumerate(parts if len(parts) > 1 else []):
+        label = {"boxstyle": "round", "facecolor": "white", "alpha": 0.8}
+        inside = shape_of(part).point_on_surface()
+        left.text(inside.x, inside.y, f"part {k}", bbox=label, size=8)
     _as_a_map(left, found)
 
     right = figure.add_subplot(1, 3, 3, projection="polar")
@@ -74,14 +87,15 @@ def map_and_rose(
         right.set_xticks(np.arange(4) * np.pi / 4, ["0°", "45°", "90°", "135°"])
     shares = np.array([0.02, 0.05, 0.1, 0.2, 0.5])
     radii = np.sqrt(shares * _PETALS / np.pi)  # a petal's radius is the root of the density
-    is_inside = radii < right.get_ylim()[1]
+    is_inside = (right.get_ylim()[1] / 2.5 < radii) & (radii < right.get_ylim()[1])
     right.set_yticks(radii[is_inside], [f"{share:.0%}" for share in shares[is_inside]], size=7)
     middles = found.on_the_page((np.arange(2 * _PETALS) + 0.5) * np.pi / _PETALS)
     for petal, colour in zip(right.patches, _colours(middles, sets), strict=True):
         petal.set(facecolor=colour, alpha=0.8)
     if len(sets) > 1:
         for k, direction in enumerate(sets):
-            left.plot([], [], color=plots.SET_COLOURS[k], label=_set_label(k, direction, found))
+            name = _set_label(k, direction, found, compass)
+            left.plot([], [], color=plots.SET_COLOURS[k], label=name)
         figure.legend(*left.get_legend_handles_labels(), loc="outside upper center", ncols=3)
 
 

@@ -16,7 +16,7 @@ from ..notes import note_of
 from . import fracture_doubts, fracture_sentences, fracture_tables, tails
 from .fracture_doubts import Withheld
 from .fracture_fit import best_fit
-from .report import Report, table_of
+from .report import Report, parts_of, table_of
 from .sets import choose_sets
 from .settings import checked_options, map_for, seed_of
 from .wording import WITHHELD, Estimate, as_doubt, doubts_of, next_step
@@ -48,7 +48,7 @@ class FractureReport(Report):
 
         if name == "map":
             directions = self._map.network.directions
-            figures.map_and_rose(figure, self._map, directions, self._sets, compass=True)
+            figures.map_and_rose(figure, self._map, directions, self._sets, self._parts, True)
         else:
             fit = self.fit if "lengths" in self.details else None  # or they are withheld
             figures.survival(figure, self._map, fit, self._tail)
@@ -89,7 +89,7 @@ def analyse_fractures(
     means, remark = choose_sets(sets, strikes, found)
     snap = f"An end within {found.network.snap:.2g}{found.unit} of another trace is a junction."
     notes = fracture_doubts.of_the_map(found)
-    report = partial(FractureReport, _map=found, _settings=settings)
+    report = partial(FractureReport, _map=found, _settings=settings, _parts=parts_of(found))
     try:
         fit, remarks = best_fit(found, means, min(cut_offs, default=np.inf), settings)
     except (FitError, LimitError) as error:
@@ -150,10 +150,7 @@ def _results(
         details["tails"] = tail.scan
     unknown = [name for name, (value, _, _) in estimates.items() if np.isnan(value)]
     choices[choices.columns.intersection(unknown)] = np.nan
-    table = table_of(observed, estimates, choices)
-    table["low"] = table[["low", "least"]].min(axis=1)  # an interval includes the other choices
-    table["high"] = table[["high", "greatest"]].max(axis=1)
-    return table, details
+    return table_of(observed, estimates, choices), details
 
 
 def _comparisons_with_simulations(

@@ -8,12 +8,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import shapely
 
 from ..checks import one_of
+from ..geometry.polygons import Polygon
 from ..geometry.segments import Segments
+from ..geometry.windows import Window
 from ..io.maps import Map
 from ..io.writing import write_segments
-from ..notes import Kind, Note, well_outside
+from ..networks.outlines import shape_of
+from ..notes import Note
 from .definitions import definitions
 from .folders import TEXT, saving
 from .settings import as_json, files_of
@@ -29,7 +33,7 @@ RANGES = (
     "The columns least and greatest give the range of an estimate under other choices in the "
     "analysis. They compare the main fit with:"
 )
-NO_RANGES = "Ignore the columns least and greatest, because no fit with other choices succeeded."
+NO_RANGES = "The columns least and greatest are empty, because there is no fit with other choices."
 
 
 def table_of(
@@ -37,28 +41,30 @@ def table_of(
     estimates: Mapping[str, Estimate],
     choices: "pd.DataFrame | None" = None,
 ) -> "pd.DataFrame":
-    """The table of a report. ``choices`` has a row for each choice, the report's own included."""
+    """The table of a report, whose intervals are widened to include the other choices.
+
+    ``choices`` has a row for each choice, the report's own included.
+    """
     import pandas as pd
 
     rows = {name: [value, np.nan, np.nan] for name, value in observed.items()}
     rows |= {name: list(estimate) for name, estimate in estimates.items()}
     table = pd.DataFrame(rows, ["value", "low", "high"], dtype=float).T
-    choices = pd.DataFrame() if choices is None else choices
-    return table.assign(least=choices.min(), greatest=choices.max())
+    choices = pd.DataFrame() if choices is None else choices.loc[:, choices.count() > 1]
+    table = table.assign(least=choices.min(), greatest=choices.max())
+    table.loc[table["value"].isna(), ["least", "greatest"]] = np.nan
+    table["low"] = table[["low", "least"]].min(axis=1)
+    table["high"] = table[["high", "greatest"]].max(axis=1)
+    return table
 
 
-def moved_by_choices(
-    table: "pd.DataFrame", choices: "pd.DataFrame", names: list[str], kind: Kind
-) -> list[Note]:
-    """A doubt for each choice that moves one of these rows by more than its interval is wide."""
-    rows = table.reindex(names)
-    widths = np.maximum(rows["high"] - rows["low"], 1e-3 * rows["value"].abs())  # or it is rounding
-    notes = []
-    for choice, values in choices.reindex(columns=names).iterrows():
-        moved = values[np.isfinite(values) & ((values - rows["value"]).abs() > widths)]
-        if len(moved):
-            notes.append(Note(well_outside(choice, moved.items()), kind))
-    return notes
+def parts_of(found: Map) -> list[Window]:
+    """The separate parts of the window that have at least five traces, from left to right."""
+    window = found.network.window
+    middles = found.network.ends.points.mean(axis=1)
+    shapes = sorted(shapely.get_parts(shape_of(window)), key=lambda shape: shape.centroid.x)
+    parts = [shape for shape in shapes if shapely.contains_xy(shape, *middles.T).sum() >= 5]
+    return [Polygon(part, window.crs) for part in parts] if len(parts) > 1 else [window]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -79,6 +85,7 @@ class Report:
     details: dict[str, "pd.DataFrame"] = field(default_factory=dict)
     fit: Any = None
     _map: Map
+    _parts: list[Window]
     _remarks: list[str]  # how the map was fitted
     _settings: dict[str, Any]  # the arguments of the call
     _inputs: list[Path] = field(init=False)  # the files, which saving must not touch
@@ -86,6 +93,14 @@ class Report:
     def __post_init__(self) -> None:
         inputs = files_of(self._settings["path"]) + files_of(self._settings["boundary"])
         object.__setattr__(self, "_inputs", inputs)
+
+    @property
+    def parts(self) -> list[Window]:
+        """A boundary for each separate cell or outcrop. The figure "map" shows their numbers.
+
+        To analyse one part, repeat the call with the same options, and with it as ``boundary``.
+        """
+        return [self._map.as_given(part) for part in self._parts]
 
     def __repr__(self) -> str:
         def entry(value: float) -> str:
@@ -159,7 +174,8 @@ class Report:
         """
         from matplotlib.figure import Figure
 
-        settings = as_json(self._settings, self._map.network.window, type(self).__name__)
+        window = self._map.as_given(self._map.network.window)
+        settings = as_json(self._settings, window, type(self).__name__)
         simulated = self._simulate()
         with saving(folder, self._inputs) as draft:
             for name, text in {TEXT: self, "settings.json": settings}.items():

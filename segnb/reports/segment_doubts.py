@@ -1,30 +1,16 @@
-"""The reasons to doubt a report on segments."""
+"""The reasons to doubt a report on segments: what one map cannot reveal."""
 
+from contextlib import suppress
 from itertools import combinations
-from typing import TYPE_CHECKING
 
-import numpy as np
 import shapely
 
+from ..checks import LimitError
 from ..estimators.conditional_fit.result import ConditionalFit
-from ..geometry.positions import Allowed, positions_of
-from ..geometry.segments import Segments
 from ..io.maps import Map
-from ..networks.outlines import shape_of
-from ..notes import Kind, Note, other_model
-from .report import moved_by_choices
+from ..networks.findings import empty_space
+from ..notes import Note, other_model
 from .wording import listed, number
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-
-def count_parts(found: Map, x: Segments) -> int:
-    """The number of separate parts of the window that contain at least five centres."""
-
-    parts = shapely.get_parts(shape_of(found.network.window))
-    counts = [shapely.contains_xy(part, *x.centres.T).sum() for part in parts]
-    return int(np.sum(np.greater_equal(counts, 5)))
 
 
 def _overlapping_files(found: Map) -> list[str]:
@@ -37,7 +23,7 @@ def _overlapping_files(found: Map) -> list[str]:
     return []
 
 
-def of_the_map(found: Map, x: Segments) -> list[Note]:
+def of_the_map(found: Map, parts: int) -> list[Note]:
     """The doubts that need no fit."""
     notes = list(found.lines.notes)
     if len(found.sources) > 1 and (names := _overlapping_files(found)):
@@ -49,66 +35,30 @@ def of_the_map(found: Map, x: Segments) -> list[Note]:
         notes.append(Note(fact, "frames"))
     if found.network.many_junctions:
         notes.append(other_model(many_junctions=True))
-    if (count := count_parts(found, x)) > 1:
+    if parts > 1:
         fact = (
-            f"The boundary has {count} separate parts, such as the cells of one image. The results "
-            "are averages over all of them, so do not report tau. To analyse one part, give the "
-            "corners of its outline as boundary."
+            f"The map has {parts} separate parts, such as the cells of one image, and the results "
+            "are averages over all of them. The figure of the map numbers the parts. To analyse "
+            "part 0 alone, set boundary = report.parts[0]."
         )
         notes.append(Note(fact, "parts"))
     return notes + [finding for finding in found.network.findings if finding.kind == "lines"]
 
 
 def of_the_fit(fit: ConditionalFit, found: Map) -> list[Note]:
-    """The cautions of the fit, apart from those that the conclusions or other doubts replace."""
-    notes = fit.cautions() + fit.remarks()
-    if fit.setting.contained:  # if the boundary seems to cut the segments, that was wrong
-        notes = [
-            Note(n.fact, n.kind, contained=False) if n.kind == "boundary" else n for n in notes
-        ]
-    for finding in found.network.findings:
-        if finding.kind == "empty space" and not (found.drawn and fit.within):
-            notes.append(Note(f"{finding.fact} It also makes tau too low.", finding.kind))
-    left_out: list[Kind] = ["attraction", "model", "integration"]
-    if not _hardly_fit(fit):
-        left_out.append("long segments")
-    return [note for note in notes if note.kind not in left_out]
-
-
-def _hardly_fit(fit: ConditionalFit) -> bool:
-    """Whether a tenth of the length is in segments that fit into under half of the window's box.
-
-    Fibres that run along a narrow cell may be longer than its width, and yet have room.
-    """
-    x = fit.pattern
-    anywhere = positions_of(x, Allowed(fit.window, contained=False)).widths.prod(axis=1)
-    inside = positions_of(x, Allowed(fit.window, contained=True)).widths.prod(axis=1)
-    return bool(x.lengths[inside < anywhere / 2].sum() > x.lengths.sum() / 10)
-
-
-def of_the_choices(
-    table: "pd.DataFrame", choices: "pd.DataFrame", found: Map, x: Segments
-) -> list[Note]:
-    names = ["a", "reference mean length"]
-    if count_parts(found, x) <= 1:  # or tau is not to be reported in any case
-        names.append("tau")
-    return moved_by_choices(table, choices, names, "window" if found.drawn else "choices")
-
-
-def of_a_missing_estimate(a: float, interaction: str) -> list[Note]:
-    if np.isfinite(a):
-        return []
-    if interaction != "repulsion":
-        fact = (
-            "The interaction cannot be estimated. The segments may be too few or nearly parallel, "
-            "or within may be too small."
-        )
-        return [Note(fact, "size")]
-    fact = (
-        "Without any crossing, a has no finite estimate, and the other results are not corrected "
-        "for the repulsion. So tau and the mean length are probably too low."
-    )
-    return [Note(fact, "hard core")]
+    """The doubts about the boundary. The report corrects, widens or withholds for the others."""
+    notes = []
+    for note in fit.notes:
+        if note.kind == "boundary" and not found.drawn:  # the reader's own setting caused it
+            advice = {"contained": False} if fit.setting.contained else note.advice
+            notes.append(Note(note.fact, note.kind, **advice))
+    # The gaps between bundles are no sign of unmapped ground, so a gap must hold whole segments.
+    with suppress(LimitError):
+        if not found.drawn and (
+            empty := empty_space(found.network, 1.5 * fit.pattern.lengths.mean())
+        ):
+            notes.append(Note(f"{empty.fact} It also makes tau too low.", empty.kind))
+    return notes
 
 
 def of_the_test(p_value: float, failed: list[str]) -> list[Note]:

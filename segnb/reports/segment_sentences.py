@@ -6,13 +6,18 @@ import numpy as np
 
 from ..estimators.conditional_fit.result import ConditionalFit
 from ..io.maps import Map
-from ..notes import Note
-from .wording import number, with_interval
+from .segment_tables import FROM_ENDS
+from .wording import listed, number, with_interval
 
 if TYPE_CHECKING:
     import pandas as pd
 
-TESTED = "A test that compares the centres and ends with simulations of the model gives p = {}."
+FRAMES = "The files overlap, so what follows is right only if they form one map."
+_VERDICTS = {
+    "repulsion": "The segments cross less often than chance would give",
+    "attraction": "The segments cross more often than chance would give",
+    "no evidence": "The map gives no clear evidence that the segments avoid or seek crossings",
+}
 _LIMITS = {
     "repulsion": "Do not claim to know the cause, because overlooked crossings look the same.",
     "attraction": "Do not claim that they attract each other, because clusters look the same.",
@@ -20,75 +25,87 @@ _LIMITS = {
 }
 
 
-def conclusions(
-    table: "pd.DataFrame", interaction: str, fit: ConditionalFit, found: Map, doubts: list[Note]
-) -> list[str]:
-    """Sentences on the interaction, the lengths, the directions, and what must not be claimed."""
-    kinds = {doubt.kind for doubt in doubts}
-    results = [_interaction(table.loc["a"], interaction)]
-    if np.isnan(table.loc["tau", "value"]):
-        results.append(_withheld(table["value"], found.unit))
-    else:
-        results += [_lengths(table, fit, found.unit), _directions(table, found)]
-    if "frames" in kinds:
-        return [
-            "The files overlap, so do not report what follows unless they form one map.",
-            *results,
-        ]
-    if "model" in kinds:
-        return ["Many traces end on others, so do not report what follows.", *results]
-    return [*results, _LIMITS[interaction]]
+def _origin(found: Map) -> str:
+    return "anticlockwise from the " + ("horizontal of the image" if found.y_downward else "x axis")
 
 
-def _interaction(a: Any, interaction: str) -> str:
-    verdict = {
-        "repulsion": "The segments cross less often than chance would give",
-        "attraction": "The segments cross more often than chance would give",
-        "no evidence": "The map gives no clear evidence that the segments avoid or seek crossings",
-    }[interaction]
-    if np.isfinite(a["value"]):
-        return f"{verdict}: the interaction a is {with_interval(a)}."
-    if np.isfinite(a["high"]):
-        return f"{verdict}: no whole segment crosses another, and a is below {number(a['high'])}."
-    return f"{verdict}: the interaction a cannot be estimated."
+def _degrees(row: Any) -> str:
+    half = np.degrees(max(row["high"] - row["value"], row["value"] - row["low"]))
+    return f"{round(np.degrees(row['value'])) % 180}° ± {np.ceil(half):.0f}°"
 
 
-def _withheld(values: Any, unit: str) -> str:
-    return (
-        f"The {values['segments']:,.0f} segments have a mean length of "
-        f"{number(values['observed mean length'])}{unit}, and on a scale from 0 to 1, their "
-        f"alignment is {number(values['observed alignment'])}. The corrected values are withheld, "
-        "because they would rest on a few segments that hardly fit into the map."
+def observed(table: "pd.DataFrame", sets: int, found: Map) -> list[str]:
+    """Sentences on what needs no model."""
+    segments, crossings = table.loc[["segments", "crossings"], "value"]
+    lengths = (
+        f"The map has {segments:,.0f} segment{'s' * (segments != 1)} and {crossings:,.0f} "
+        f"crossing{'s' * (crossings != 1)}. The observed mean length is "
+        f"{with_interval(table.loc['observed mean length'], found.unit)}."
     )
-
-
-def _lengths(table: "pd.DataFrame", fit: ConditionalFit, unit: str) -> str:
-    causes = "the boundary and for the interaction" if fit.terms else "the boundary"
-    return (
-        f"The {table.loc['segments', 'value']:,.0f} segments have a mean length of "
-        f"{number(table.loc['observed mean length', 'value'])}{unit}, and after a correction for "
-        f"{causes}, the mean is {with_interval(table.loc['reference mean length'], unit)}."
-    )
-
-
-def _directions(table: "pd.DataFrame", found: Map) -> str:
-    alignment = table.loc["alignment"]
-    if alignment["low"] == 0:
-        return (
-            "The map shows no single main direction: on a scale from 0 to 1, the alignment is "
-            f"{with_interval(alignment)}."
+    if FROM_ENDS in table.index:
+        lengths += (
+            " The boundary cuts some segments short, and a count of the ends gives the mean length "
+            f"{with_interval(table.loc[FROM_ENDS], found.unit)}."
         )
+    alignment = table.loc["observed alignment"]
+    if sets:
+        each = [
+            f"{_degrees(table.loc[f'direction, set {k}'])} "
+            f"({table.loc[f'share, set {k}', 'value']:.0%} of the segments)"
+            for k in range(sets)
+        ]
+        directions = (
+            f"The directions form {sets} sets, so no single main direction is given. The sets lie "
+            f"at {listed(each)}, {_origin(found)}."
+        )
+    elif alignment["low"] > 0:
+        main = _degrees(table.loc["observed direction"])
+        directions = f"The observed main direction is {main}, {_origin(found)}."
+    else:
+        directions = "The map shows no single main direction."
+    scale = f"On a scale from 0 to 1, the observed alignment is {with_interval(alignment)}."
+    return [lengths, directions, scale]
+
+
+def interaction(a: Any, verdict: str) -> list[str]:
+    """The verdict on the interaction, and what must not be claimed."""
+    if np.isfinite(a["value"]):
+        evidence = f"the interaction a is {with_interval(a)}"
+    elif np.isfinite(a["high"]):
+        evidence = f"no whole segment crosses another, and a is below {number(a['high'])}"
+    else:
+        evidence = "the segments are too few, or too nearly parallel, for an estimate of a"
+    return [f"{_VERDICTS[verdict]}: {evidence}.", _LIMITS[verdict]]
+
+
+def corrected(table: "pd.DataFrame", fit: ConditionalFit, found: Map) -> str:
+    """A sentence on the corrected values that are given."""
+    length = table.loc["reference mean length"]
+    alignment = table.loc["alignment"]
     direction = table.loc["main direction"]
-    angle = np.degrees(found.on_the_page(direction["value"])) % 180
-    half = np.degrees(direction["high"] - direction["value"])
-    origin = "the horizontal of the image" if found.y_downward else "the x axis"
+    value = f"at least {number(length['low'])}{found.unit}"
+    if np.isfinite(length["value"]):
+        value = with_interval(length, found.unit)
+    parts = [
+        f"the corrected mean length is {value}",
+        f"the corrected alignment is {with_interval(alignment)}",
+    ]
+    if np.isfinite(direction["value"]):
+        parts.append(f"the corrected main direction is {_degrees(direction)}")
+    causes = "the boundary and for the interaction" if fit.a else "the boundary"
+    return f"If we allow for {causes}, {listed(parts)}."
+
+
+def checked(p_value: float | None) -> str:
+    if p_value is None:
+        return "The model was not tested against the map."
     return (
-        f"The main direction is {angle:.0f}° ± {np.ceil(half):.0f}°, anticlockwise from {origin}, "
-        f"and on a scale from 0 to 1, the alignment with it is {with_interval(alignment)}."
+        "One test compares the centres and the ends with simulations of the model, and the map "
+        f"{'passes' if p_value > 0.05 else 'fails'} it (p = {number(p_value)})."
     )
 
 
-def remarks(fit: ConditionalFit) -> list[str]:
+def remarks(fit: ConditionalFit, found: Map) -> list[str]:
     """The choices of the fit."""
     used = np.count_nonzero(fit.weights)
     edge = f"The corrected values rest on the {used} segments that do not reach the boundary."
@@ -100,4 +117,4 @@ def remarks(fit: ConditionalFit) -> list[str]:
             "Parts of the map may be more crowded than others, so each segment is compared only "
             f"with positions in a square around it (within = {fit.within:g})."
         )
-    return [edge, boxes]
+    return [edge, boxes, f"In the table, a direction is in radians, {_origin(found)}."]

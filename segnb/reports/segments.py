@@ -3,34 +3,29 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..checks import FitError, LimitError, Seed, flag, generator, positive, whole
+from ..checks import FitError, LimitError, Seed, generator, positive, whole
 from ..diagnostics.envelopes import MOST_SIMULATIONS, placement_test, shuffles
-from ..diagnostics.interaction import interaction_test
-from ..estimators.conditional_fit.inclusion import Setting, choose
-from ..estimators.conditional_fit.result import ConditionalFit
-from ..estimators.conditional_fit.steps import estimate
+from ..estimators.conditional_fit.inclusion import choose
 from ..geometry.segments import Segments, segments_from_ends
+from ..geometry.windows import Window
 from ..io.chords import segments_of
 from ..io.maps import Map
 from ..networks.joining import in_own_order
-from ..networks.nodes import CUT
+from ..networks.outlines import outline_around, separate_groups
 from ..notes import note_of
-from ..potentials import Crossing
-from . import marks, segment_doubts, segment_sentences
-from .report import Report, table_of
+from . import segment_doubts, segment_fit, segment_sentences, segment_tables
+from .report import Report, parts_of, table_of
+from .segment_tables import FROM_ENDS
 from .settings import checked_options, map_for, seed_of
-from .wording import WITHHELD, Estimate, doubts_of, next_step, number
+from .wording import Estimate, doubts_of, next_step
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
-
-LEAST_SEGMENTS = 10
-LEAST_WEIGHTS = 20  # an effective sample size that suffices however many segments there are
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -38,11 +33,13 @@ class SegmentReport(Report):
     """The result of `analyse_segments`, with all the members of a `~segnb.reports.report.Report`.
 
     ``interaction`` is "repulsion", "attraction" or "no evidence". If the estimate of a is positive
-    or infinite, then ``fit``, and every row of the table but that of a, assume that a = 0.
+    or missing, then ``fit`` and the corrected rows assume that a = 0. If it is −∞, then ``fit`` has
+    a = −50, which forbids crossings in effect.
     """
 
     interaction: str = "no evidence"
     _x: Segments
+    _sets: list[float]
 
     def _simulate(self) -> Segments | None:
         if self.fit is None:
@@ -55,16 +52,11 @@ class SegmentReport(Report):
         from . import figures
 
         if name == "map":
-            is_geographic = self._x.crs is not None
-            figures.map_and_rose(figure, self._map, self._x.directions, (), is_geographic)
+            directions = self._x.directions
+            figures.map_and_rose(figure, self._map, directions, self._sets, self._parts, False)
         else:
-            is_given = self.fit is not None and not _has_few_weights(self.fit)
+            is_given = np.isfinite(self.table["value"].get("alignment", np.nan))
             figures.densities(figure, self._map, self._x, self.fit if is_given else None)
-
-
-class Result(NamedTuple):
-    fit: ConditionalFit  # the one that gives the reference law
-    estimates: dict[str, Estimate]
 
 
 def analyse_segments(
@@ -100,58 +92,61 @@ def analyse_segments(
     seed = seed_of(rng)
     settings = {"path": path, "boundary": boundary, "options": options, "contained": contained}
     settings |= {"within": within, "simulations": simulations, "rng": seed}
+    _check(within, simulations)
+    found = map_for(settings)
+    x, remarks = _segments(found)
+    parts = _parts(found, x)
+    sets = segment_tables.sets_of(x, found)
+    observed = segment_tables.observed(x, found, sets)
+    setting, on_the_edge = segment_fit.edge_of(found, x, settings)
+    notes = segment_doubts.of_the_map(found, len(parts))
+    opening = [segment_sentences.FRAMES for note in notes if note.kind == "frames"]
+    report = partial(SegmentReport, _map=found, _settings=settings, _parts=parts, _x=x, _sets=sets)
+    try:
+        if within is None:
+            within = segment_fit.side_of_boxes(x, setting, found.drawn or len(parts) > 1, seed)
+        result = segment_fit.best_fit(x, replace(setting, within=within or None), found, seed)
+    except (FitError, LimitError) as error:
+        table = table_of(segment_tables.counts(x), observed)
+        opening += segment_sentences.observed(table, len(sets), found)
+        return report(
+            conclusions=[*opening, f"This map allows no estimate. {note_of(error).fact}"],
+            table=table,
+            doubts=doubts_of(notes, options),
+            _remarks=remarks + on_the_edge,
+        )
+    choices = segment_fit.choices(result, found, seed)
+    table = _table(result, observed, choices)
+    verdict, results = _conclude(table, result, found, len(parts), sets)
+    if found.drawn:  # our own outline cuts fibres that the map has whole
+        table = table.drop(FROM_ENDS, errors="ignore")
+    choices.loc[:, table["value"].isna()] = np.nan  # what is withheld stays so in every row
+    notes += segment_doubts.of_the_fit(result.fit, found)
+    p_value = None
+    if simulations:
+        with suppress(LimitError):
+            p_value, failed = placement_test(result.fit, simulations, seed)
+            notes += segment_doubts.of_the_test(p_value, failed)
+    doubts = doubts_of(notes, options)
+    opening += segment_sentences.observed(table, len(sets), found)
+    return report(
+        conclusions=[*opening, *results, next_step(doubts, segment_sentences.checked(p_value))],
+        table=table,
+        doubts=doubts,
+        details={"choices": choices},
+        fit=result.fit,
+        interaction=verdict,
+        _remarks=remarks + on_the_edge + segment_sentences.remarks(result.fit, found),
+    )
+
+
+def _check(within: float | bool | None, simulations: int) -> None:
     if simulations != 0:
         whole("simulations, unless it is 0,", simulations, 19, MOST_SIMULATIONS)
     if within is True:
         raise ValueError("within must be the side of a box, False for no boxes, or None.")
     if within not in (None, False):
         positive("within", within)
-    found = map_for(settings)
-    x, remarks = _segments(found)
-    observed = {
-        "segments": len(x),
-        "observed mean length": x.lengths.mean(),
-        "observed alignment": abs(np.exp(2j * x.directions).mean()),
-    }
-    setting = _edge(found, contained, options)
-    if contained and not setting.contained:
-        remarks.append(
-            'contained = True is not used, because it needs a boundary and no option "clipped".'
-        )
-    notes = segment_doubts.of_the_map(found, x)
-    report = partial(SegmentReport, _map=found, _remarks=remarks, _settings=settings, _x=x)
-    try:
-        side = _boxes(found, x, setting, seed) if within is None else within or None
-        result = _estimate(x, replace(setting, within=side), seed)
-    except (FitError, LimitError) as error:
-        return report(
-            conclusions=[f"This map allows no estimate. {note_of(error).fact}"],
-            table=table_of(observed, {}),
-            doubts=doubts_of(notes, options),
-        )
-    remarks += segment_sentences.remarks(result.fit)
-    choices = _choices(x, result, seed)
-    table = table_of(observed, result.estimates, choices)
-    notes += segment_doubts.of_the_fit(result.fit, found)
-    notes += segment_doubts.of_the_choices(table, choices, found, x)
-    checked = "The model was not tested against the map."
-    if simulations:
-        with suppress(LimitError):
-            p_value, failed = placement_test(result.fit, simulations, seed)
-            checked = segment_sentences.TESTED.format(number(p_value))
-            notes += segment_doubts.of_the_test(p_value, failed)
-    a, low, high = result.estimates["a"]
-    interaction = "repulsion" if high < 0 else "attraction" if low > 0 else "no evidence"
-    doubts = doubts_of(notes + segment_doubts.of_a_missing_estimate(a, interaction), options)
-    conclusions = segment_sentences.conclusions(table, interaction, result.fit, found, doubts)
-    return report(
-        conclusions=[*conclusions, next_step(doubts, checked)],
-        table=table,
-        doubts=doubts,
-        details={"choices": choices},
-        fit=result.fit,
-        interaction=interaction,
-    )
 
 
 def _segments(found: Map) -> tuple[Segments, list[str]]:
@@ -164,86 +159,36 @@ def _segments(found: Map) -> tuple[Segments, list[str]]:
     return x if found.drawn else x.clip(found.network.window), remarks
 
 
-def _edge(found: Map, contained: bool | None, options: dict[str, Any]) -> Setting:
-    """The window of the fit, and what its boundary does to the segments."""
-    network = found.network
-    if contained is None:
-        contained = not np.any(network.ends.kinds == CUT)
-    if flag("contained", contained) and not found.drawn and not options.get("clipped"):
-        return Setting(network.window, True, Crossing(), None)
-    return Setting(network.window, False, Crossing(), None, clipped=network.edge)
+def _parts(found: Map, x: Segments) -> list[Window]:
+    """The outline that we draw cuts segments, so a cell gets a wider one that keeps them whole."""
+    groups = separate_groups(x, np.arange(len(x))) if found.drawn else []
+    if len(groups) < 2:
+        return parts_of(found)
+    return [outline_around(group) for group, _ in groups]
 
 
-def _boxes(found: Map, x: Segments, setting: Setting, seed: int) -> float | None:
-    """The side of the boxes. Inside one given boundary, they are used only if they change a."""
-    side = float(f"{2 * x.lengths.mean():.2g}")
-    if found.drawn or segment_doubts.count_parts(found, x) > 1:
-        return side
-    try:
-        low, high = estimate(x, setting, "a", seed).interval("a")
-        with_boxes = estimate(x, replace(setting, within=side), "a", seed).a
-    except FitError:  # there is no estimate of a
-        return None
-    return None if low < with_boxes < high else side
+def _table(
+    result: segment_fit.Result, observed: dict[str, Estimate], choices: "pd.DataFrame"
+) -> "pd.DataFrame":
+    observed = observed | segment_tables.from_ends(result.fit)
+    table = table_of(
+        segment_tables.counts(result.fit.pattern), observed | result.estimates, choices
+    )
+    # Cutting and repulsion only shorten what is seen, so the corrected mean may be as large.
+    rows = table.index.intersection(["observed mean length", FROM_ENDS, "reference mean length"])
+    table.loc["reference mean length", "high"] = table.loc[rows, "high"].max()
+    return table
 
 
-def _has_few_weights(fit: ConditionalFit) -> bool:
-    """Whether a few segments decide the corrected values, which are then withheld."""
-    return fit.effective_sample_size < min(LEAST_WEIGHTS, len(fit.rows) / 2)
-
-
-def _estimate(x: Segments, setting: Setting, seed: int) -> Result:
-    """Fit the model. The reference law assumes a = 0 unless the estimate of a is negative."""
-    try:
-        best = estimate(x, setting, "a", seed)
-        a = best.a, *best.interval("a")
-    except FitError:
-        a = _without_an_estimate(x, setting, seed)
-    if not -np.inf < a[0] <= 0:
-        best = estimate(x, setting, (), seed)
-    if len(best.rows) < LEAST_SEGMENTS:
-        raise FitError(f"Fewer than {LEAST_SEGMENTS} segments lie completely inside the boundary.")
-    direction, alignment = marks.direction_and_alignment(best)
-    corrected = {
-        "tau": (best.tau, *best.interval("tau")),
-        "reference mean length": marks.mean_length(best),
-        "main direction": direction,
-        "alignment": alignment,
-    }
-    if _has_few_weights(best):
-        corrected = dict.fromkeys(corrected, WITHHELD)
-    return Result(best, {"a": a} | corrected)
-
-
-def _without_an_estimate(x: Segments, setting: Setting, seed: int) -> Estimate:
-    """What is known of a if no included segment crosses another.
-
-    If m crossings are expected at a = 0, then none occurs with a probability of about exp(−m eᵃ).
-    The upper limit is the a at which this probability is 2.5%.
-    """
-    test = interaction_test(x, rng=seed, simulations=99, **vars(setting))
-    expected = test.simulated.mean() - test.observed
-    if test.simulated.min() < test.observed or not expected:  # moving the segments tells nothing
-        return np.nan, -np.inf, np.inf
-    return -np.inf, -np.inf, np.log(-np.log(0.025) / expected)
-
-
-def _choices(x: Segments, result: Result, seed: int) -> "pd.DataFrame":
-    """The estimates, and those with the boundary moved inward by half the mean length."""
-    import pandas as pd
-
-    own = {name: value for name, (value, _, _) in result.estimates.items()}
-    rows = {"this report": own}
-    inward = float(f"{x.lengths.mean() / 2:.2g}")
-    setting = result.fit.setting
-    with suppress(FitError, LimitError):
-        inner = replace(
-            setting, window=setting.window.eroded(inward), contained=False, clipped=True
-        )
-        other = {name: value for name, (value, _, _) in _estimate(x, inner, seed).estimates.items()}
-        turn = other["main direction"] - own["main direction"]
-        other["main direction"] -= np.pi * np.round(turn / np.pi)  # 179° is close to 1°
-        rows[f"if the boundary is moved inward by {inward:g}"] = other
-    choices = pd.DataFrame(rows).T
-    choices.loc[:, choices.iloc[0].isna()] = np.nan  # what is withheld stays so in every row
-    return choices
+def _conclude(
+    table: "pd.DataFrame", result: segment_fit.Result, found: Map, parts: int, sets: list[float]
+) -> tuple[str, list[str]]:
+    """Withhold from the table what is unreliable. Return the verdict, and sentences on the rest."""
+    reason = segment_tables.withhold_all(table, result.fit, found)
+    a = table.loc["a"]
+    verdict = "repulsion" if a["high"] < 0 else "attraction" if a["low"] > 0 else "no evidence"
+    sentences = [] if found.network.many_junctions else segment_sentences.interaction(a, verdict)
+    if reason:
+        return verdict, [*sentences, reason]
+    reasons = segment_tables.withhold_some(table, parts, sets)
+    return verdict, [*sentences, segment_sentences.corrected(table, result.fit, found), *reasons]

@@ -57,23 +57,23 @@ def _from_the_map(found: Map) -> tuple[Array, str]:
                 f"Each file has a direction of its own, and gives one set. {strays} traces lie "
                 "nearer to the direction of another file, and count in that set."
             )
-    peaks = _peaks(found.network.directions)
-    if not 0 < len(peaks) <= MOST_SETS:
+    means = peaks(found.network.directions, len(found.network))
+    if not 0 < len(means) <= MOST_SETS:
         return np.array([]), "The directions have no clear peak, so all the traces form one set."
-    return peaks, "Each clear peak of the directions is a set, and peaks that overlap count as one."
+    return means, "Each clear peak of the directions is a set, and peaks that overlap count as one."
 
 
-def _peaks(directions: Array) -> Array:
-    """The mean direction of the set around each clear peak."""
+def peaks(directions: Array, count: float) -> Array:
+    """The mean of the set around each peak that is clear for ``count`` independent directions."""
     from scipy.signal import find_peaks
 
     angles = np.linspace(0, np.pi, 180, endpoint=False)
     density = AxialKernel(directions, 10).pdf(angles)
     three_turns = np.tile(density, 3)  # so that no peak lies at an end
-    peaks, _ = find_peaks(three_turns, prominence=2.5 / np.sqrt(len(directions)))
-    found = angles[peaks[(peaks >= 180) & (peaks < 360)] - 180]
+    steps, _ = find_peaks(three_turns, prominence=2.5 / np.sqrt(count))
+    found = angles[steps[(steps >= 180) & (steps < 360)] - 180]
     # Even uniform directions have a highest peak. So a lone peak must also pass Rayleigh's test.
-    is_uniform = len(directions) * abs(np.exp(2j * directions).mean()) ** 2 < -np.log(0.01)
+    is_uniform = count * abs(np.exp(2j * directions).mean()) ** 2 < -np.log(0.01)
     if not len(found) or (len(found) == 1 and is_uniform):
         return found[:0]
     return np.sort(settled(directions, np.ones(len(directions)), found)[0])

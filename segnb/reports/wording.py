@@ -18,12 +18,10 @@ _GIVE_THE_BOUNDARY = "give the outline of the mapped area as boundary."
 # What to do about each kind of note, unless the note advises a value
 _CURES: dict[Kind, str] = {
     "boundary": f"To correct this, {_GIVE_THE_BOUNDARY}",
-    "choices": "So report the range over the choices.",
     "empty space": f"If that part was not mapped, {_GIVE_THE_BOUNDARY}",
     "model": "So use the other template.",
     "parallel": "If the other sets are in other files, give a list of all the files as path.",
     "split": 'If a column says which lines form one trace, set options = {"trace": "its name"}.',
-    "window": f"So report the range over the choices, or {_GIVE_THE_BOUNDARY}",
 }
 
 
@@ -41,15 +39,12 @@ def listed(items: Sequence[str], word: str = "and") -> str:
 
 
 def with_interval(row: Any, unit: str = "") -> str:
-    """A row of a report's table, with its range over the choices if that passes its interval."""
+    """A row of a report's table."""
     limits = f"95% interval {number(row['low'])} to {number(row['high'])}"
     if row["low"] == -np.inf:
         limits = f"95% upper limit {number(row['high'])}"
     if not np.isfinite(row["high"]):
         limits = "with no finite interval"
-    low, high, least, greatest = (float(f"{value:.3g}") for value in row.iloc[1:])
-    if least < low or greatest > high:
-        limits += f"; other choices in the analysis give {number(least)} to {number(greatest)}"
     return f"{number(row['value'])}{unit} ({limits})"
 
 

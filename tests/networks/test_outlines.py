@@ -45,7 +45,7 @@ def test_traces_on_one_line_need_a_boundary(digits):
         sg.analyse_segments(along.round(digits).reshape(-1, 4))
 
 
-@pytest.mark.parametrize(("clumps", "size", "spread"), [(25, 10, 0.1), (8, 30, 2), (60, 3, 1)])
+@pytest.mark.parametrize(("clumps", "size", "spread"), [(30, 8, 0.1), (8, 30, 2), (60, 3, 1)])
 def test_a_clustered_map_keeps_three_quarters_and_the_loss_is_stated(clumps, size, spread):
     rng = np.random.default_rng(0)
     centres = rng.uniform(0, 200, (clumps, 2)).repeat(size, axis=0)

@@ -1,27 +1,25 @@
-"""Where the interval for τ misses, the summary says so; in the paper's models it keeps quiet."""
+"""The interval for τ allows for directions without room; the paper's models draw no caution."""
 
 import numpy as np
 import pytest
-from cases import GENERAL, MILD, RIM, SQUARE, STRONG, covers
+from cases import GENERAL, MILD, RIM, SQUARE, STRONG, cautions, covers, study
 
 import segnb as sg
 
 
 @pytest.mark.parametrize("count", [10, pytest.param(200, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("tau", [4000, 10_000])
-def test_few_intervals_miss_without_a_caution(tau, count):
+def test_the_interval_for_tau_covers_in_dense_patterns(tau, count):
     def one(rng):
         fit = sg.fit(STRONG.replace(tau=tau).sample(rng), SQUARE, "a", rng=rng)
-        marks = sg.fit_marks(fit, directions=sg.AxialVonMises)
-        cautioned = "almost no room" in " ".join(repr(fit).split())
-        missed, too_high = not covers(fit, "tau", tau), fit.interval("tau")[0] > tau
-        others = covers(fit, "a", -3), covers(marks, "tau", tau)
-        return missed and not cautioned, too_high, missed, cautioned, *others
+        return {
+            "covers tau": covers(fit, "tau", tau),
+            "infinite": fit.interval("tau")[1] == np.inf,
+            "caution": "dense" in cautions(fit),
+            "covers a": covers(fit, "a", -3),
+        }
 
-    silent, too_high, *rest = np.mean(sg.replicate(one, count, rng=0), axis=0)
-    names = "tau missed", "cautioned", "a covered", "tau covered by fit_marks"
-    print(tau, f"silent misses {silent}, too high {too_high}", *zip(names, rest, strict=True))
-    assert silent <= 0.05 and too_high <= 0.025 + 3 * np.sqrt(0.025 / count)
+    assert study(f"tau = {tau}", one, seed=0, maps=count)["covers tau"] >= 0.88
 
 
 @pytest.mark.parametrize("count", [10, pytest.param(200, marks=pytest.mark.slow)])

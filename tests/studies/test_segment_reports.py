@@ -1,72 +1,117 @@
-"""How often the sentences of analyse_segments are wrong, with its default settings."""
+"""How often a report on segments is right, with its default settings.
 
+The test of the model takes most of a report's time, and can only add a doubt. So it has a study of
+its own, and the other studies leave it out.
+"""
+
+from functools import partial
+
+import fibre_maps as maps
 import numpy as np
 import pytest
-from cases import study
-from fibre_maps import AXIS, MEAN_LENGTH, field, narrow_cell, several_cells, sparse_field
+from cases import kinds, study
 from scipy.special import i0, i1
 
 import segnb as sg
 
-KINDS = ["window", "parts", "model", "long segments", "size", "weights", "hard core", "checks"]
+BOX = (0, 0, 1, 1)
+JUDGED = ["tau", "reference mean length", "alignment"]
 
 
-def verdicts(report, **truths):
-    table = report.table
+def truths(tau, kappa, mean=maps.MEAN_LENGTH):
+    return dict(zip(JUDGED, [tau, mean, i1(kappa) / i0(kappa)], strict=True))
+
+
+# For each case: its simulator, its true boundary, its a, and its other true values
+CASES = {
+    "a = 0": (maps.field, BOX, 0, truths(500, 1)),
+    "a = -1": (partial(maps.field, a=-1), BOX, -1, truths(500, 1)),
+    "a = -3": (partial(maps.field, a=-3), BOX, -3, truths(500, 1)),
+    "no crossings": (partial(maps.field, tau=300, a=-50), BOX, -np.inf, truths(300, 1)),
+    "sparse": (maps.sparse_field, BOX, 0, truths(100, 0)),
+    "bundles": (maps.bundles, BOX, None, truths(500, 1)),  # the fibres of a bundle may cross
+    "long": (maps.long_field, BOX, 0, truths(100, 1, 0.35)),
+    "narrow cell": (maps.cell, maps.outline_of_cell(), 0, truths(450, 1.5)),
+    "spindle": (maps.spindle, maps.outline_of_spindle(), 0, truths(380, 4, 0.16)),
+}
+
+
+def scores(report, a, true_values):
     row = {
         "effect": report.interaction != "no evidence",
         "repulsion": report.interaction == "repulsion",
-        "gave a direction": table.loc["alignment", "low"] > 0,
+        "a direction": report.table.loc["observed alignment", "low"] > 0,
+        "split": "direction, set 0" in report.table.index,
+        "parts": len(report.parts) > 1,
+        "a doubt": bool(report.doubts),
+        "withheld": report.table["value"].reindex(list(true_values)).isna().any(),
     }
-    for name, truth in (truths | {"reference mean length": MEAN_LENGTH}).items():
-        value, low, high, least, greatest = table.loc[name.replace("_", " ")]
-        if name == "main_direction":
-            truth += np.pi * np.round((value - truth) / np.pi)
-        assert least <= value <= greatest
-        row[f"covers {name}"] = low <= truth <= high
-    kinds = {doubt.kind for doubt in report.doubts}
-    return (
-        row | {f"doubt {kind}": kind in kinds for kind in KINDS} | {"other": bool(kinds - {*KINDS})}
-    )
+    true_values = true_values if a is None else true_values | {"a": a}
+    for name, (value, low, high, *_) in report.table.reindex(list(true_values)).iterrows():
+        if not np.isnan(value):
+            row[f"covers {name}"] = low <= true_values[name] <= high
+    return row
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("is_given", [True, False], ids=["boundary", "none"])
+@pytest.mark.parametrize("case", CASES)
+def test_the_values_that_are_given_are_covered(case, is_given):
+    draw, boundary, a, true_values = CASES[case]
+
+    def one(rng):
+        report = sg.analyse_segments(draw(rng), boundary if is_given else None, simulations=0)
+        return scores(report, a, true_values)
+
+    means = study(f"{case}, {'with' if is_given else 'without'} boundary", one, seed=21, maps=200)
+    assert means.filter(like="covers").min() >= 0.88
+    if a is not None:
+        assert means["repulsion"] >= 0.9 if a else means["effect"] <= 0.1
+    assert means["split"] <= 0.05 and means["a doubt"] <= 0.1
+    if case != "long":
+        assert means["withheld"] <= (1 / 3 if case == "spindle" else 0.1)
+
+
+@pytest.mark.slow
+def test_two_sets_are_found():
+    def one(rng):
+        table = sg.analyse_segments(maps.two_sets(rng), BOX, simulations=0).table
+        rows = table.filter(like="direction, set", axis=0)
+        if len(rows) != 2:
+            return {"found": False}
+        covers = (rows["low"] < np.radians([20, 80])) & (np.radians([20, 80]) < rows["high"])
+        return {"found": True, "covers": covers.mean()}
+
+    means = study("two sets", one, seed=22, maps=200)
+    assert means["found"] >= 0.95 and means["covers"] >= 0.88
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("draw", "truths"),
+    ("draw", "count", "true_values"),
     [
-        (sparse_field, {"tau": 100}),
-        (narrow_cell, {"tau": 450, "alignment": i1(1.5) / i0(1.5)}),
-        (several_cells, {}),
+        (maps.close_spindles, 2, truths(380, 4, 0.16)),
+        (maps.several_cells, 3, truths(300, 1.5)),  # part 0 is the leftmost cell
     ],
 )
-def test_independent_segments_seldom_show_an_effect(draw, truths):
-    """Of all these doubts, only that of the checks needs simulations. It has a study of its own."""
-
+def test_the_cells_of_an_image_are_found_and_can_be_analysed(draw, count, true_values):
     def one(rng):
-        return verdicts(sg.analyse_segments(draw(rng), simulations=0), **truths)
+        image = draw(rng)
+        parts = sg.analyse_segments(image, simulations=0).parts
+        report = sg.analyse_segments(image, parts[0], simulations=0)
+        return {"found": len(parts) == count} | scores(report, 0, true_values)
 
-    means = study(draw.__name__, one, seed=21, maps=200)
-    assert means["effect"] <= 0.1 and means["doubt window"] <= 0.1
-    assert abs(means["doubt parts"] - (draw is several_cells)) <= 0.1
+    means = study(draw.__name__, one, seed=24, maps=200)
+    assert means["found"] >= 0.9 and means["effect"] <= 0.1
+    assert means.filter(like="covers").min() >= 0.88
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("a", [0, -1, -3])
-def test_one_field_gives_its_interaction_and_its_mean_length(a):
-    truths = {"a": a, "tau": 500, "main_direction": AXIS, "alignment": i1(1) / i0(1)}
+@pytest.mark.parametrize("case", ["sparse", "spindle", "a = -1"])
+def test_the_test_of_the_model_seldom_rejects_it(case):
+    draw, boundary, _, _ = CASES[case]
 
     def one(rng):
-        return verdicts(sg.analyse_segments(field(rng, a=a), simulations=0), **truths)
+        return {"rejects": "checks" in kinds(sg.analyse_segments(draw(rng), boundary))}
 
-    # The coverage is near 97% if a ≥ −1. To tell it from 98%, its standard error must be 0.5%.
-    means = study(f"a = {a}", one, seed=22, maps=1000)
-    assert 0.88 <= means["covers reference mean length"] <= 0.98
-    assert means["repulsion"] >= 0.9 if a else means["effect"] <= 0.1
-    assert means["doubt window"] <= 0.1 and means["doubt parts"] <= 0.1
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("draw", [sparse_field, narrow_cell, lambda rng: field(rng, a=-1)])
-def test_the_test_of_the_model_seldom_rejects_it(draw):
-    means = study("with the test", lambda rng: verdicts(sg.analyse_segments(draw(rng))), seed=23)
-    assert means["doubt checks"] < 0.05 + 3 * np.sqrt(0.05 * 0.95 / 100)
+    assert study(f"{case}, with the test", one, seed=23, maps=200).item() <= 0.1

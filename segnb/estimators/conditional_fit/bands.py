@@ -26,6 +26,12 @@ def normal_interval(value: float, error: float, level: float, log: bool) -> tupl
     return value / factor, value * factor
 
 
+def gamma_quantile(mean: Array, variance: Array | float, share: float) -> Array:
+    """A quantile of the gamma law that has this mean and this variance."""
+    scale = np.maximum(variance, 1e-300) / np.maximum(mean, 1e-150)
+    return scale * gammaincinv(np.maximum(mean / scale, 1e-300), share)
+
+
 def record_factor(terms: Array) -> float:
     """How many times as large as the largest of these terms the next record typically is.
 
@@ -87,10 +93,6 @@ def kernel_band(
     weights = kernel.weights
     smoother = kernel.twice_smoothed()
 
-    def quantile(mean: Array, spread: Array, share: float) -> Array:
-        scale = np.maximum(spread, 1e-300) / np.maximum(mean, 1e-150)
-        return scale * gammaincinv(np.maximum(mean / scale, 1e-300), share)
-
     def limits(chunk: Array) -> Array:
         matrix = kernel.matrix(chunk)
         density = matrix @ weights
@@ -99,8 +101,8 @@ def kernel_band(
         nearest = weights[np.abs(kernel.data - chunk[:, None]).argmin(axis=1)]
         local = np.where(density > 0, matrix @ weights**2 / np.maximum(density, 1e-300), nearest)
         extra = local * kernel.peak(chunk)
-        high = quantile(density + extra, spread + extra**2, 1 - tail)
-        low = quantile(density, spread, tail)
+        high = gamma_quantile(density + extra, spread + extra**2, 1 - tail)
+        low = gamma_quantile(density, spread, tail)
         # Smoothing once more does to the estimate roughly what smoothing did to the truth.
         lost = density - smoother.pdf(chunk)
         low = np.maximum(low + np.minimum(lost, 0), 0)

@@ -98,25 +98,26 @@ def tail_matters(x: Segments, window: Window) -> bool:
     return bool(lengths[lengths > np.hypot(*sides.T).min() / 2].sum() > lengths.sum() / 10)
 
 
-def mismatches(x: Segments, setting: Setting, a: float, b: float, weights: Array) -> list[Note]:
+def mismatches(x: Segments, setting: Setting, missing: float) -> list[Note]:
     """Where the pattern does not suit the model, or hides a part of g."""
     if many_junctions(x.endpoints, np.arange(len(x))):
         return [other_model(many_junctions=True)]
-    if a < 0 and (share := missing_share(x, setting, a, b, weights)) > 0.1:
-        return [_missing_caution(share, setting)]
-    return []
+    return [_missing_caution(missing, setting)] if missing else []
 
 
 def missing_share(x: Segments, setting: Setting, a: float, b: float, weights: Array) -> float:
-    """The weight 1/Z of one more segment in the direction with the least Z, divided by τ̂.
+    """The weight 1/Z of one more segment in the most crowded direction, divided by τ̂.
 
-    Directions with a tiny Z are never observed, and so the observed weights look even.
+    Directions with a tiny Z are never observed, and so the observed weights look even. A share of
+    under a tenth does not matter, and is returned as 0.
     """
+    if a >= 0:
+        return 0.0
     constants = NormalisingConstants(x, setting, a, b, np.random.default_rng(0))
     length = np.median(x.lengths[weights > 0], keepdims=True)
-    z = constants.area(length) * np.exp(constants.log_mean(length, points=610))
+    z = constants.area(length).mean() * np.exp(constants.log_mean(length, points=610))
     worst = 1 / max(np.min(z, where=z >= 0, initial=np.inf), 1e-300)
-    if worst <= 3 * np.median(weights[weights > 0]):
+    if worst <= max(3 * np.median(weights[weights > 0]), weights.sum() / 10):
         return 0.0
     return float(worst / weights.sum())
 
@@ -127,7 +128,7 @@ def _missing_caution(share: float, setting: Setting) -> Note:
     return Note(
         "The pattern leaves almost no room for segments in some directions. One more such segment "
         f"would raise the estimate of tau by {rise}. So the estimates of tau and of the reference "
-        "law may leave those directions out. Trust only the lower end of the interval for tau.",
+        "law may leave those directions out. The upper limit for tau allows for this.",
         "dense",
         cure if setting.within is None else "",
     )

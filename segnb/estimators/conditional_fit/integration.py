@@ -79,8 +79,13 @@ class Table:
             )
 
 
-def tabulate(included: Included, estimated: Array, points: int, rng: Seed) -> Table:
-    """Find T at each segment's own position and at about ``points`` others."""
+def tabulate(
+    included: Included, estimated: Array, points: int, rng: Seed, known_a: float = 0
+) -> Table:
+    """Find T at each segment's own position and at about ``points`` others.
+
+    A ``known_a`` is for segments that do not interact where they lie. It thins the other points.
+    """
     x = included.x
     setting = included.setting
     if len(x) * points > MOST_POINTS:
@@ -96,10 +101,10 @@ def tabulate(included: Included, estimated: Array, points: int, rng: Seed) -> Ta
         own[included.rows, B] = covariate(setting.d, setting.window, included.positions.x)
 
     plain = setting.contained and setting.d is None and setting.within is None and not estimated[A]
-    if plain and isinstance(setting.window, Disc):
+    if plain and not known_a and isinstance(setting.window, Disc):
         made = _lens_blocks(included.positions, setting.window)
     else:
-        made = _lattice_blocks(included, own, estimated, points, generator(rng))
+        made = _lattice_blocks(included, own, estimated, known_a, points, generator(rng))
     blocks = list(progress(made, len(included.rows) * points // BLOCK + 1, "integrating"))
     if not blocks:
         raise FitError("No segment has room to move in the window. Use contained=False.")
@@ -110,7 +115,12 @@ def tabulate(included: Included, estimated: Array, points: int, rng: Seed) -> Ta
 
 
 def _lattice_blocks(
-    included: Included, own: Array, estimated: Array, points: int, rng: np.random.Generator
+    included: Included,
+    own: Array,
+    estimated: Array,
+    known_a: float,
+    points: int,
+    rng: np.random.Generator,
 ) -> Iterator[Block]:
     """Points on a lattice through each segment's own centre, in the whole window or in boxes."""
     x = included.x
@@ -140,6 +150,8 @@ def _lattice_blocks(
         log_area[:] = np.repeat(np.log(cell / area), counts)
         if estimated[A]:
             energy[:] = field.energy(copies.endpoints, skip=original) - own[original, A]
+        if known_a:
+            log_area += known_a * field.energy(copies.endpoints, skip=original)
         if estimated[B]:
             distance[:] = covariate(setting.d, setting.window, copies) - own[original, B]
             distance[np.abs(distance) < 1e-12 * np.abs(own[original, B])] = 0  # only rounding

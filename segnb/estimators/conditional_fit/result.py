@@ -78,9 +78,21 @@ class ConditionalFit(Densities):
         return self._pick(self.errors.integration, name) * (self.tau if name == "tau" else 1)
 
     def interval(self, name: str, level: float = 0.95) -> tuple[float, float]:
-        """A normal confidence interval for "a" or "b", or one on the log scale for "tau"."""
+        """A normal confidence interval for "a" or "b", or one on the log scale for "tau".
+
+        If some directions have almost no room, the upper limit for "tau" allows for one more
+        segment in such a direction. That limit is infinite if the segment would double τ̂.
+        """
         error = self._pick(self.errors.standard, name)
-        return normal_interval(getattr(self, name), error, level, log=name == "tau")
+        low, high = normal_interval(getattr(self, name), error, level, log=name == "tau")
+        if name == "tau" and (extra := self._missing_share):
+            _, high = normal_interval(self.tau * (1 + extra), np.hypot(error, extra), level, True)
+            high = high if extra < 1 else np.inf
+        return low, high
+
+    @cached_property
+    def _missing_share(self) -> float:
+        return cautions.missing_share(self.pattern, self.setting, self.a, self.b, self.weights)
 
     def joint_density(self, r: ArrayLike, phi: ArrayLike) -> Array:
         """The estimate of g(r, φ)."""
@@ -169,7 +181,7 @@ class ConditionalFit(Densities):
     def _mismatches(self) -> list[Note]:
         notes = [cautions.attraction(self.setting, self.interval("a")[0])] if self.a > 0 else []
         notes += self.notes
-        return notes + cautions.mismatches(self.pattern, self.setting, self.a, self.b, self.weights)
+        return notes + cautions.mismatches(self.pattern, self.setting, self._missing_share)
 
     def cautions(self, free_lengths: bool = True, cure: str | None = None) -> list[Note]:
         """Reasons to distrust τ̂ and ĝ. ``cure`` replaces the advice on uneven weights."""

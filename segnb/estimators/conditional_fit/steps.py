@@ -19,7 +19,7 @@ from .cautions import edge_caution, left_out
 from .inclusion import Included, Setting, choose
 from .integration import A, B, Moments, Table, tabulate
 from .result import ConditionalFit
-from .variance import Errors, Sandwich, neighbours_in
+from .variance import Errors, Sandwich, neighbours_in, with_unseen_pairs
 
 
 def fit(
@@ -80,20 +80,24 @@ def estimate(
     points: int = 233,
     bandwidth: float | None = None,
     concentration: float | None = None,
+    known_a: float = 0,
 ) -> ConditionalFit:
-    """The five steps of `fit`."""
+    """The five steps of `fit`. If no included segment interacts, a may be given as ``known_a``."""
     terms = _terms(terms)
     included = choose(x, setting).by_position()  # step 1
     estimated = np.isin(["a", "b"], terms)
-    table = tabulate(included, estimated, whole("points", points, least=30), rng)  # step 2
+    points = whole("points", points, least=30)
+    table = tabulate(included, estimated, points, rng, known_a)  # step 2
     best = maximise(table)  # step 3
     tau, shares = weigh(included, table, best)  # step 4
     errors = estimate_errors(included, table, best, shares)  # step 5
+    if known_a:
+        errors = with_unseen_pairs(errors, included, table, known_a, shares, rng)
     marks = x[table.rows]
     directions = smooth(marks.directions, shares, concentration)
     lengths = None if equal_lengths(marks) else LogKernel(marks.lengths, bandwidth, shares)
     weights = np.bincount(table.rows, tau * shares, len(x))
-    a, b = best.theta.tolist()
+    a, b = (best.theta + [known_a, 0]).tolist()
     notes = edge_caution(x, setting) + left_out(len(included.rows), len(table.rows))
     return ConditionalFit(
         a, b, tau, terms, x, weights, directions, lengths, setting, table.rows, errors, notes

@@ -3,13 +3,14 @@
 It follows Coeurjolly and Rubak (2013), who derived it for any GNZ residual.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ...checks import Array
-from ...geometry.neighbours import MOST_PAIRS, Field, Pairs, check_pairs
+from ...checks import Array, Seed, generator
+from ...geometry.neighbours import MOST_PAIRS, Field, Pairs, check_pairs, pairs
+from ...geometry.positions import positions_of
 from ...progress import interruptible, progress
 from .inclusion import Included
 from .integration import BOXES, A, Block, Table
@@ -150,3 +151,23 @@ class Errors(NamedTuple):
     standard: Array  # of a, b and log τ
     integration: Array  # the part that comes from having finitely many integration points
     sandwich: Sandwich
+
+
+def with_unseen_pairs(
+    errors: Errors, included: Included, table: Table, a: float, shares: Array, rng: Seed
+) -> Errors:
+    """The errors of a fit with a known a, in a pattern that has no interacting pair.
+
+    The last sum of (6.10) estimates the sum of qᵢ qⱼ (1 − exp(a)) over the pairs that would cross
+    if the segments ignored each other. So we find such pairs by moving each segment at random.
+    """
+    x = included.x[table.rows]
+    ends, is_allowed = positions_of(x, included.positions.allowed).scatter(
+        np.arange(len(x)), 34, generator(rng)
+    )
+    choice = (is_allowed * generator(rng).random(is_allowed.shape)).argmax(axis=1)
+    met = pairs(ends[np.arange(len(x)), choice], included.setting.potential)
+    # With this value in place of a, the factor exp(−a) − 1 in that sum becomes 1 − exp(a).
+    sandwich = replace(errors.sandwich, a=-np.log(2 - np.exp(a)), pairs=met, effects=None)
+    standard = np.sqrt([0, 0, *sandwich.of_sums(shares[None])])
+    return Errors(standard, errors.integration, sandwich)

@@ -13,7 +13,7 @@ def said(result):
 
 
 def test_a_map_of_junctions_is_sent_to_fit_growth():
-    with pytest.warns(UserWarning, match="Use fit_growth|pulled back|far from straight"):
+    with pytest.warns(UserWarning, match="fit_growth|pulled back|far from straight|never meet"):
         x = sg.read_segments(SALZA, snap=0.005)
     fit = sg.fit(x, SALZA, "a", clipped=0.005, rng=0, points=34)
     assert "model" in cautions(fit) and "fit_growth" in said(sg.fit_marks(fit))
