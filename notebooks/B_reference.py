@@ -310,17 +310,20 @@ fit.summary().round(2)
 # whose shape parameters decide its ends, such as `stats.truncpareto`, is refused.
 #
 # A printed fit ends with its cautions. The result of `sg.fit_marks` repeats them. The attribute
-# `model` and the method `simulate` repeat them as a Python warning.
+# `model` and the method `simulate` repeat them as a Python warning. The report on segments does not
+# repeat them. Instead it **corrects** the estimate, **widens** its interval, or **withholds** it.
 #
-# | the caution says | it appears when |
-# | --- | --- |
-# | The model for fractures suits the map. | Many segments end on others, by the rule of section B.8. The chords of bent traces hide this, so for those `sg.read_segments` gives the warning. |
-# | The estimate of $a$ is positive. | The caution names the usual causes, unless the interval for $a$ contains 0. |
-# | There is almost no room in some directions. | One more segment, in the direction with the smallest $Z$, would raise $\hat\tau$ by more than 10%. |
-# | A few segments carry most of the weight. | The effective sample size is less than 10% of the number of segments. |
-# | Some segments are left out of $\tau$. | They fit inside the boundary in one position only. |
-# | The pattern looks clipped. | Unusually many endpoints lie at the boundary. |
-# | Some segments are long compared with the map. | More than 10% of the total length is in segments longer than half the width of the window. |
+# | the caution says | it appears when | the report on segments |
+# | --- | --- | --- |
+# | The model for fractures suits the map. | Many segments end on others, by the rule of section B.8. The chords of bent traces hide this, so for those `sg.read_segments` gives the warning. | withholds $a$ and the corrected values. |
+# | The estimate of $a$ is positive. | The caution names the usual causes, unless the interval for $a$ contains 0. | corrects, by assuming $a = 0$ for the other rows. |
+# | There is almost no room in some directions. | One more segment, in the most crowded direction, would raise $\hat\tau$ by more than 10%. | widens. The fit's own upper limit for $\tau$ includes that segment, and is infinite if the segment would double $\hat\tau$. |
+# | A few segments carry most of the weight. | The effective sample size is less than 10% of the number of segments. | widens, or withholds by the rule of section B.10. |
+# | Some segments are left out of $\tau$. | They fit inside the boundary in one position only. | withholds the corrected values. |
+# | The pattern looks clipped. | Unusually many endpoints lie at the boundary. | corrects, by choosing `clipped`. |
+# | Some segments are long compared with the map. | More than 10% of the total length is in segments longer than half the width of the window. | widens the mean length, or withholds the corrected values if the count of ends contradicts them. |
+# | The intervals are rough. | There are fewer than 30 segments, or fewer than 5 interacting pairs. | widens, by the tiles and by one more segment. |
+# | The integration error is not small. | It is over a third of the standard error. | widens, because the standard error includes it. |
 #
 # ## B.6 Simulation studies
 #
@@ -539,10 +542,14 @@ folder.cleanup()
 # - With a list of files or layers, `trace=` also joins the lines with the same name that meet end
 #   to end in different files.
 #
-# If you give no window, the outline is drawn as follows. Let $s$ be the area divided by the total
-# length of the traces. Every gap between traces that is narrower than $8s$ counts as mapped. The
-# boundary of this area is then moved inward by $s/2$. The first value of $s$ comes from the nearest
-# neighbours of each trace, so distant outcrops get separate outlines.
+# If you give no window, the traces are first divided into groups, such as the cells of an image.
+# Let $s$ be the area divided by the total length of the traces. Two groups are separate if the gap
+# between them is wider than $2s$, and also wider than the mean length. A group must have at least
+# ten traces, and a tenth as many as the largest group.
+#
+# Each group then gets an outline. Every gap between its traces that is narrower than $8s$ counts as
+# mapped. Wider gaps count too if the outline would otherwise be over twice as long as its convex
+# hull, as it is around bundles. The boundary of this area is then moved inward by $s/2$.
 #
 # If this outline leaves out more than a fifth of the length, it is moved less far inward, and it
 # closes wider gaps. A warning says how much is left out. If that is still over a quarter, the
@@ -820,21 +827,50 @@ plt.show()
 #
 # ### Segments
 #
+# **The fit**
+#
+# - If many ends lie at one distance inside a given boundary, then mapping stopped there, and these
+#   ends count as cut. If the boundary cuts no segment, the segments are taken to be contained.
 # - Boxes have twice the mean length as their side. They are used if the boundary was drawn, or has
 #   several parts. Otherwise they are used if they move $\hat a$ out of its interval.
 # - The verdict on the interaction says on which side of 0 the interval for $a$ lies. If $\hat a$ is
-#   positive, or if no whole segment crosses another, all the other rows come from a fit with
-#   $a = 0$.
-# - The mean length, the main direction and the alignment are means with the weights $1/Z$, and have
-#   sandwich variances. The upper limit of the mean length allows for one more long segment with a
-#   large weight. A main direction is given only if a $\chi^2$ test at the 5% level rejects the
-#   alignment 0.
-# - If the effective sample size of the weights is below 20, and also below half the number of whole
-#   segments, then the corrected rows and curves are withheld.
-# - A map with fewer than 10 whole segments is not fitted.
-# - The one other choice is the boundary moved inward by half the mean length.
+#   positive, the corrected rows come from a fit with $a = 0$. If no whole segment crosses another,
+#   they come from a fit with $a = -\infty$. Then $Z$ is the area of the positions that cross nothing.
 # - One global envelope test compares both the centres and the ends with simulations that move the
 #   segments.
+#
+# **The rows and their intervals**
+#
+# - The mean length, the main direction and the alignment are means over the segments. The observed
+#   rows give equal weights to all the segments, and the corrected rows use the weights $1/Z$.
+# - The error of each mean is a sum with one term for each segment. The fibres of a bundle err
+#   together, so we also add these terms over each of eight tiles. The spread of the eight sums gives
+#   a second interval, with Student's $t$ (Liang and Zeger, 1986). The report keeps the wider one.
+# - The upper limit of a mean length allows for one more long segment with a large weight. The lower
+#   limit of an alignment allows for one more segment that lies across the others.
+# - If a given boundary cuts segments, the row "mean length from ends" is the total length divided by
+#   half the number of uncut ends (Mauldon, 1998). It includes the segments that are too long for the
+#   map. The upper limit of the corrected mean length is at least that of this row.
+# - The clear peaks of the directions are found as for fractures. If there are several, each gets the
+#   rows "direction, set k" and "share, set k", which are observed values.
+# - Each interval is widened, if need be, to include the estimates under the other choices. Unless the
+#   segments are contained, one choice is the boundary moved inward by half the mean length. If
+#   $\hat a = -\infty$, one choice is the upper limit of $a$.
+#
+# **What is withheld**
+#
+# | when | the rows |
+# | --- | --- |
+# | Fewer than 10 segments are whole. | There is no fit, and the table has only the observed rows. |
+# | The effective sample size is below 20, and also below half the number of whole segments. | the corrected rows and curves |
+# | Some segments are long (section B.5), and the corrected mean length is below the lower limit from the ends. | the corrected rows and curves |
+# | The upper limit of the corrected mean length is over 4 times the lower one, or that of $\tau$ is over 16 times. | that row, except for its lower limit |
+# | There are several sets, or a $\chi^2$ test at the 5% level does not reject the alignment 0. | the main direction |
+# | The map has several parts. | $\tau$ |
+#
+# The attribute `parts` has a boundary for each part. If you gave no boundary, each is drawn a little
+# outside its group of segments (section B.8), as the outline of a cell would be. If many ends lie
+# on the group's convex hull, then the map was cut there, and that hull is the boundary.
 #
 # ### Fractures
 #
@@ -859,20 +895,16 @@ plt.show()
 # | kind | meaning | what the report does |
 # | --- | --- | --- |
 # | reading | The reader left out a part of the file, or had to assume its coordinate system. | It corrects the map, and tells you. |
-# | model | The other template suits the map better. | For fractures, it withholds every corrected value. |
+# | model | The other template suits the map better. | It withholds every corrected value. |
 # | median, branch | The map cannot determine the lengths of fractures, or `branch`. | It withholds them. |
 # | sets, short traces | Your own `sets` or `shortest` seems wrong. | Without your setting, it would correct this. |
 # | settings | No family of laws could be fitted above any of the `cut_offs` that you gave. | It withholds the families. |
-# | checks | For segments, the envelope test rejects the model. For fractures, the map has too few cut ends, or a statistic of `check` other than the junction angle is twice as far from its simulated mean as its limit is. | It has a doubt, because the map does not show the cause. |
-# | window, choices | For segments, an estimate moves by the whole width of its interval if the boundary is moved inward. | It gives the range. |
-# | parts | The boundary has several parts, each with at least five segments. | It has a doubt. |
-# | boundary | With `contained=True`, many ends lie on the boundary, so it seems to cut the segments. | Without your setting, it would correct this. |
-# | size | The segments are too few, or too nearly parallel, for an estimate. | It withholds $a$, or has a doubt. |
+# | checks | For segments, the envelope test rejects the model. For fractures, the map has too few cut ends, or a statistic of `check` other than the junction angle is twice as far from its simulated mean as its limit is. | It widens its intervals by the tiles. It has a doubt, because the map does not show the cause. |
+# | parts | The map of segments has several parts, such as cells. | It withholds $\tau$, and hands over the parts. |
+# | boundary | Many ends lie at the boundary, although you gave `contained=True` or a smaller `clipped`. | Without your setting, it would correct this. |
 # | frames | Two files of segments cover mostly the same area. | It has a doubt, because the files may be one map. |
-# | hard core | No whole segment crosses another, although many should. | It gives an upper limit for $a$, and has a doubt. |
-# | long segments | The caution of section B.5 applies, and a tenth of the length is in segments that have less than half of the positions that a very short segment has. | It has a doubt. |
 #
-# Any other kind is one of the cautions of sections B.5 and B.8.
+# Any other kind is one of the cautions of section B.8.
 #
 # ## B.11 Reading the package
 #

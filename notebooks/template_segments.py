@@ -32,8 +32,7 @@
 #    of the book lists other formats.
 # 3. In JupyterLab, choose **Run → Run All Cells**.
 #
-# While `path` is `None`, the notebook shows our example, with settings of its own: the faults of
-# chapter 8, in kilometres.
+# While `path` is `None`, the notebook shows our example, the faults of chapter 8, in kilometres.
 
 # %% tags=["parameters"]
 path = None  # your file, or a list of files that together form one map
@@ -59,22 +58,15 @@ sg.plots.theme()
 report = None  # until the analysis below has succeeded
 places = ["data/lineaments.csv", "../data/lineaments.csv", "lineaments.csv"]
 example = next(filter(os.path.exists, places), places[-1])
-if path is None:  # the example, with its boundary and the choices of chapter 8
+if path is None:  # the example, with its surveyed boundary
     path = example
     boundary = (-0.335, 0.19, 70.11, 158.233)
-    options = {
-        "clipped": 0.5,  # an end within 0.5 km of the boundary counts as cut
-        "join": False,  # lines that meet end to end stay separate
-        "snap": 0,  # an end that narrowly misses another line is left where it is
-    }
-    within = False
 
 # %% [markdown]
 # ## The answer
 #
-# The report opens with its results. If you quote them, also quote its reasons for doubt. Its
-# first result is the interaction `a`. This is 0 if the segments ignore each other, negative if they
-# avoid crossings, and positive if they cross more often than by chance.
+# The observed values come first. If you quote the corrected values, also quote the reasons for
+# doubt.
 
 # %%
 report = sg.analyse_segments(
@@ -90,15 +82,15 @@ print(report)
 # %% [markdown]
 # The rows of the table have these meanings.
 #
-# - A map with one more crossing is $e^a$ times as likely as an otherwise similar map.
-# - The density `tau` is the number of segments per unit area that there would be if they ignored
-#   each other.
 # - The alignment is 1 if all the segments are parallel. It is 0 if no direction is preferred, but
-#   also if two equal groups lie at right angles.
-# - In the table, the main direction is in radians, measured from the x axis towards the y axis.
-#   Ignore it if the interval for the alignment includes 0.
+#   also if two equal groups lie at right angles. Such groups are called sets, and get their own rows.
+# - The directions are in radians, anticlockwise from the horizontal of the map below.
+# - The interaction `a` is 0 if the segments ignore each other, and negative if they avoid crossings.
+#   One more crossing makes a map $e^a$ times as likely.
+# - The rows after `a` are corrected. The density `tau` is the number of segments per unit area that
+#   there would be if they ignored each other.
 #
-# Rows that begin with "observed" are not corrected. Lengths have the unit of your coordinates.
+# An empty value is withheld, and the text says why.
 #
 # ## The figures
 
@@ -135,16 +127,16 @@ plt.show()
 #
 # - `boundary` may be a GIS file, or a table with the columns x and y, such as the outline of a cell
 #   saved from ImageJ. It may also be a list of (x, y) corners, or a rectangle, as in
-#   `(xmin, ymin, xmax, ymax)`. If an image has several cells, give the outline of one cell.
+#   `(xmin, ymin, xmax, ymax)`. If an image has several cells, the figure numbers them. Then
+#   `boundary = report.parts[0]` chooses cell 0.
 # - `options` says how to read the file. If reading fails, the error names the option that you need.
-#   If y grows downward, as in an image, write `options = {"y_downward": True}`.
+#   For an image with y downward and pixels of 0.13 µm, write
+#   `options = {"y_downward": True, "pixel_size": 0.13}`. Lengths are then in micrometres.
 # - `contained = True` says that no segment can leave the boundary, as with the fibres of a cell. By
 #   default, this is assumed if you gave a boundary that cuts no segment.
-# - `within` matters if some parts of the map are more crowded than others. Crowded parts have more
-#   crossings, which could be mistaken for attraction. To prevent this, set `within` to the width of
-#   a patch in which the crowding is about even. Each patch is then judged by its own crowding.
-#   `False` says that the crowding is even everywhere. With `None`, the report chooses between
-#   `False` and twice the mean length, and states its choice.
+# - Crowded parts of a map have more crossings, which could be mistaken for attraction. So `within`
+#   is the width of a patch in which the crowding is about even. `False` says that it is even
+#   everywhere.
 # - `simulations` is the number of simulated maps that test the model. With 0, the test is skipped.
 #
 # ## Many maps
@@ -167,8 +159,9 @@ plt.show()
 # ## Saving the report
 #
 # Set `save_to` to the name of a folder, such as `"results"`. It receives the text, the tables, the
-# figures as PNG and PDF, the simulated map, and your settings. An earlier report there is replaced.
-# Your own files there are safe: if one is in the way, nothing is saved, and an error names it.
+# definition of each row, the figures, the simulated map, and your settings. An earlier report there
+# is replaced. Your own files there are safe: if one is in the way, nothing is saved, and an error
+# names it.
 
 # %%
 if report is None:
