@@ -127,8 +127,8 @@ plt.show()
 #
 # - `boundary` may be a GIS file, or a table with the columns x and y, such as the outline of a cell
 #   saved from ImageJ. It may also be a list of (x, y) corners, or a rectangle, as in
-#   `(xmin, ymin, xmax, ymax)`. If an image has several cells, the figure numbers them. Then
-#   `boundary = report.parts[0]` chooses cell 0.
+#   `(xmin, ymin, xmax, ymax)`. If an image has several cells, the first figure numbers them. For
+#   cell 0 alone, run `sg.analyse_segments(path, report.parts[0], options=options)`.
 # - `options` says how to read the file. If reading fails, the error names the option that you need.
 #   For an image with y downward and pixels of 0.13 µm, write
 #   `options = {"y_downward": True, "pixel_size": 0.13}`. Lengths are then in micrometres.

@@ -27,6 +27,7 @@ from .laws.kernels import AxialKernel, BetaKernel, LogKernel, ProductKernel
 from .laws.marks import AxialVonMises, Mixture, Tabulated
 from .model import SegmentProcess
 from .potentials import Crossing, PairPotential, Strauss
+from .reports.comparison.result import compare
 from .reports.fractures import analyse_fractures
 from .reports.segments import analyse_segments
 from .study.claims import check_mean, check_that
@@ -57,6 +58,7 @@ __all__ = [
     "as_segments",
     "check_mean",
     "check_that",
+    "compare",
     "enclosing_window",
     "envelope_test",
     "fit",

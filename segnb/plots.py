@@ -160,7 +160,7 @@ def _draw_estimate(ax: Axes, grid: Array, estimate: Array, band: ArrayLike) -> N
     ax.set(ylim=(0, min(top, ax.get_ylim()[1])))
 
 
-def _length_axis(ax: Axes, r: Array, unit: str) -> None:
+def length_axis(ax: Axes, r: Array, unit: str) -> None:
     """A logarithmic axis that has several labels, however short its range is."""
     ax.set(
         xscale="log", xlim=r[[0, -1]], xlabel=f"length r ({unit.strip()})" if unit else "length r"
@@ -191,7 +191,7 @@ def draw_lengths(ax: Axes, seen: Array, result: ConditionalFit | None, unit: str
     heights, edges = np.histogram(np.log(seen), np.log(np.geomspace(r[0], r[-1], 21)), density=True)
     ax.stairs(heights, np.exp(edges), fill=True, **_BARS)
     ax.set(ylabel="density of log r")
-    _length_axis(ax, r, unit)
+    length_axis(ax, r, unit)
     if result is not None and result.lengths is not None:
         _draw_estimate(ax, r, r * result.length_density(r), r * result.length_band(r))
 
@@ -209,7 +209,7 @@ def draw_survival(ax: Axes, lengths: Array, result: GrowthFit | None, unit: str 
         label = f"observed, over {shortest:.3g}{unit}"
     step(lengths[lengths >= shortest], color=OBSERVED, label=label)
     r = np.geomspace(0.9 * np.quantile(lengths, 0.02), 1.1 * lengths.max(), 200)
-    _length_axis(ax, r, unit)
+    length_axis(ax, r, unit)
     r = np.unique(np.maximum(r, shortest))
     if result is not None:
         _draw_estimate(ax, r, result.lengths.sf(r), result.survival_band(r))

@@ -83,7 +83,7 @@ TAILS = {
 ABOVE = 0.5
 
 
-def grow_tail(name, rng, side=48, order="random", density=None):
+def grow_tail(name, rng, side=48, order="random", density=None, scale=1):
     """A map with uniform directions, whose reference lengths have one of the laws in TAILS.
 
     The ``order`` of growth is "random", "strict" (longest first), "noisy" (by log length, plus
@@ -98,7 +98,7 @@ def grow_tail(name, rng, side=48, order="random", density=None):
         "noisy": logs + rng.normal(0, logs.std(), n),
         "generations": (lengths > TAILS[name].isf(1 / 3)) * (rng.random(n) < 0.75) * 1.0,
     }[order]
-    lengths = lengths[np.argsort(-ages, kind="stable")]
+    lengths = scale * lengths[np.argsort(-ages, kind="stable")]
     return lay(lengths, np.pi * rng.random(n), side, rng, stop=0.6, branch=0.6, density=density)
 
 

@@ -80,13 +80,16 @@ def outline_of_spindle():
     return np.vstack([upper, -upper[1:-1]])
 
 
-def spindle(rng):
-    """About 35 independent fibres, with τ = 380, the mean length 0.16, and κ = 4 about the axis."""
-    n = rng.poisson(380 * 0.2)
-    centres = rng.uniform(-0.5, 0.5, n) + 1j * rng.uniform(-0.1, 0.1, n)
-    rows = as_rows(centres, marks(n, rng, 0, 4, 0.16))
-    lines = shapely.linestrings(rows.reshape(-1, 2, 2))
-    return rows[shapely.contains(shapely.Polygon(outline_of_spindle()), lines)]
+def spindle(rng, kappa=4, outline=None):
+    """About 35 independent fibres, with τ = 380 and the mean length 0.16, which prefer the axis."""
+    outline = outline_of_spindle() if outline is None else outline
+    x, y = outline.max(axis=0)
+    n = rng.poisson(380 * 4 * x * y)
+    centres = rng.uniform(-x, x, n) + 1j * rng.uniform(-y, y, n)
+    rows = as_rows(centres, marks(n, rng, 0, kappa, 0.16))
+    return rows[
+        shapely.contains(shapely.Polygon(outline), shapely.linestrings(rows.reshape(-1, 2, 2)))
+    ]
 
 
 def close_spindles(rng):

@@ -29,7 +29,7 @@ SECTIONS = {
     "8.3": ["plots.rose"],
     "8.5": ["junction_test"],
     "8.7": ["enclosing_window", "Polygon"],
-    "8.8": ["analyse_segments", "Report", "SegmentReport"],
+    "8.8": ["analyse_segments", "compare", "Report", "SegmentReport", "Comparison"],
     "9.1": ["read_network", "read_window", "Network", "plots.network"],
     "9.2": ["GrowthProcess", "as_network"],
     "9.3": ["fit_growth", "GrowthFit"],

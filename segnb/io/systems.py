@@ -56,7 +56,7 @@ def _look_like_degrees(lines: Polylines, target: "CRS | None") -> bool:
     if west < far and not (west - 3 < east < far + 3 and south - 3 < north < top + 3):
         return False  # nobody would project that part of the Earth like this
     away = (length < 3) & (np.maximum(low, -high) > np.maximum(5, spans / 2)) & (high <= 180)
-    globe = -180 <= low[0] < -90 and 90 < high[0] <= 180
+    globe = -180 <= low[0] < -160 and 160 < high[0] <= 180 and spans[1] > 90
     return bool((away.any() or globe) and (2 * points % 1).any())  # pixels are whole, or halves
 
 
@@ -98,7 +98,7 @@ def to_plane(lines: Polylines, options: Options, as_stored: bool = False) -> Pol
         is_kept = as_stored and wanted is None and lines.crs.is_projected
         return lines if is_kept else _converted(lines, wanted)
     # A pattern, or a layer that we wrote, is known to be planar. A table may only look like ours.
-    is_planar = lines.is_stored and lines.unit != "line"
+    is_planar = options.pixel_size or (lines.is_stored and lines.unit != "line")
     are_degrees = not is_planar and _look_like_degrees(lines, wanted)
     if wanted is None:
         if not are_degrees:

@@ -50,6 +50,10 @@ _ROWS = {
 }
 
 
+def is_a_length(row: str) -> bool:
+    return _ROWS[row][1] == _LENGTH
+
+
 def definitions(rows: Iterable[str], unit: str) -> "pd.DataFrame":
     """A table of the meanings. A row for one set, such as "P21, set 0", has that of "P21"."""
     import pandas as pd

@@ -32,7 +32,8 @@ def observed(found: Map, means: Sequence[float], shortest: float) -> dict[str, f
         rows[f"traces, set {k}"] = in_set.sum()
         rows[f"P21, set {k}"] = network.lengths[in_set].sum() / network.window.area
     rows["shortest"] = shortest
-    rows["observed median length"] = float(np.median(network.lengths[network.lengths >= shortest]))
+    longer = network.lengths[network.lengths >= shortest]
+    rows["observed median length"] = float(np.median(longer)) if len(longer) else np.nan
     return rows
 
 

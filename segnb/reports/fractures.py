@@ -110,7 +110,7 @@ def analyse_fractures(
         tail = tails.choose_tail(fit, cut_offs or tails.default_cut_offs(fit))
         if tail is None and cut_offs:
             notes.append(fracture_doubts.of_the_cut_offs(found))
-    table, details = _results(fit, tail, found, means, withheld)
+    table, details = results(fit, tail, found, means, withheld)
     details |= _comparisons_with_simulations(fit, settings["rng"], settings["simulations"])
     if "checks" in details:
         notes += fracture_doubts.of_the_checks(details["checks"])
@@ -132,7 +132,7 @@ def analyse_fractures(
     )
 
 
-def _results(
+def results(
     fit: GrowthFit, tail: tails.Tail | None, found: Map, means: list[float], withheld: Withheld
 ) -> tuple["pd.DataFrame", dict[str, "pd.DataFrame"]]:
     """The table of a fit, and its further tables."""

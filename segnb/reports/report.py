@@ -19,9 +19,9 @@ from ..io.writing import write_segments
 from ..networks.outlines import shape_of
 from ..notes import Note
 from .definitions import definitions
-from .folders import TEXT, saving
+from .folders import saving
 from .settings import as_json, files_of
-from .wording import HOW_TO_SET_AN_OPTION, Estimate, number
+from .wording import HOW_TO_SET_AN_OPTION, Estimate, as_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,6 +67,11 @@ def parts_of(found: Map) -> list[Window]:
     return [Polygon(part, window.crs) for part in parts] if len(parts) > 1 else [window]
 
 
+def save_figure(figure: "Figure", stem: Path) -> None:
+    figure.savefig(stem.with_suffix(".png"), dpi=300)
+    figure.savefig(stem.with_suffix(".pdf"))
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Report:
     """What `analyse_segments` and `analyse_fractures` return. Print it to read it.
@@ -103,9 +108,6 @@ class Report:
         return [self._map.as_given(part) for part in self._parts]
 
     def __repr__(self) -> str:
-        def entry(value: float) -> str:
-            return f"{value:,.0f}" if value.is_integer() and abs(value) < 1e9 else number(value)
-
         def bulleted(title: str, lines: Sequence[str]) -> str:
             items = [textwrap.fill(f"- {line}", 88, subsequent_indent="  ") for line in lines]
             return "\n".join([textwrap.fill(title, 88), *items])
@@ -120,7 +122,7 @@ class Report:
         choices = self._other_choices()
         parts = [
             textwrap.fill(" ".join(self.conclusions), 88),
-            self.table.to_string(float_format=entry, na_rep=""),
+            as_text(self.table),
             bulleted(f"{INTERVALS} {RANGES if choices else NO_RANGES}", choices),
         ]
         if self.doubts:
@@ -177,8 +179,8 @@ class Report:
         window = self._map.as_given(self._map.network.window)
         settings = as_json(self._settings, window, type(self).__name__)
         simulated = self._simulate()
-        with saving(folder, self._inputs) as draft:
-            for name, text in {TEXT: self, "settings.json": settings}.items():
+        with saving(folder, self._inputs, "report") as draft:
+            for name, text in {"report.txt": self, "settings.json": settings}.items():
                 # A file's name may have bytes that are no characters.
                 (draft / name).write_text(f"{text}\n", "utf-8", "backslashreplace")
             meanings = definitions(self.table.index, self._map.unit)
@@ -189,9 +191,7 @@ class Report:
             }.items():
                 table.to_csv(draft / f"{name}.csv")
             for name in FIGURES:
-                figure = self._draw(name, Figure(layout="constrained"))
-                figure.savefig(draft / f"{name}.png", dpi=300)
-                figure.savefig(draft / f"{name}.pdf")
+                save_figure(self._draw(name, Figure(layout="constrained")), draft / name)
             if simulated is not None and len(simulated):
                 suffix = "csv" if simulated.crs is None else "gpkg"
                 write_segments(simulated, Path(draft, f"simulated.{suffix}"))

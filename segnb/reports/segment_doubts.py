@@ -39,7 +39,7 @@ def of_the_map(found: Map, parts: int) -> list[Note]:
         fact = (
             f"The map has {parts} separate parts, such as the cells of one image, and the results "
             "are averages over all of them. The figure of the map numbers the parts. To analyse "
-            "part 0 alone, set boundary = report.parts[0]."
+            "part 0 alone, repeat the analysis with report.parts[0] as its boundary."
         )
         notes.append(Note(fact, "parts"))
     return notes + [finding for finding in found.network.findings if finding.kind == "lines"]

@@ -30,6 +30,7 @@ class Tail(NamedTuple):
     cut_off: float
     named: dict[str, FamilyFit]  # the families that fit above it
     power_law: FamilyFit | None  # above the least cut-off at which it cannot be excluded
+    exponent_cut_off: float  # that of the power law, or else the lowest
     scan: "pd.DataFrame"  # for each cut-off, the exponent, and each family's AIC minus the least
 
 
@@ -72,16 +73,28 @@ def choose_tail(fit: GrowthFit, cut_offs: Sequence[float]) -> Tail | None:
     if power_law is None and from_here_on.any():
         power_law = fits[from_here_on.idxmax()][POWER_LAW]
     gaps.insert(0, "exponent", [row[POWER_LAW].lengths.args[0] for row in fits.values()])
-    return Tail(lowest, named, power_law, gaps)
+    return Tail(lowest, named, power_law, lowest if power_law is None else power_law.above, gaps)
+
+
+def with_exponent_above(fit: GrowthFit, cut_off: float, higher: float) -> Tail | None:
+    """The families above the cut-off, and the power law above the higher one, if it fits there."""
+    tail = choose_tail(fit, [cut_off, higher])
+    if tail is None or tail.cut_off != cut_off:
+        return None
+    power_law = None
+    if tail.power_law is not None and higher in tail.scan.index:
+        power_law = fit.family(_family(POWER_LAW), higher)
+    return tail._replace(power_law=power_law, exponent_cut_off=higher)
 
 
 def observed(tail: Tail, lengths: Array) -> dict[str, float]:
     """The cut-offs, and the exponent of the visible lengths by the estimator of Hill (1975)."""
-    above = tail.cut_off if tail.power_law is None else tail.power_law.above
+    above = tail.exponent_cut_off
+    logs = np.log(lengths[lengths > above] / above)
     return {
         "cut-off": tail.cut_off,
         "exponent cut-off": above,
-        "observed exponent": 1 / np.log(lengths[lengths > above] / above).mean(),
+        "observed exponent": 1 / logs.mean() if len(logs) else np.nan,
     }
 
 

@@ -31,6 +31,15 @@ def number(value: float) -> str:
     return f"{rounded:,.0f}" if 1000 <= abs(rounded) < 1e9 else f"{rounded:g}"
 
 
+def as_text(table: Any) -> str:
+    """A table with whole numbers in full, other numbers to three digits, and blanks for NaN."""
+
+    def entry(value: float) -> str:
+        return f"{value:,.0f}" if value.is_integer() and abs(value) < 1e9 else number(value)
+
+    return table.to_string(float_format=entry, na_rep="", line_width=100)
+
+
 def listed(items: Sequence[str], word: str = "and") -> str:
     """The items as a phrase, such as "a, b and c"."""
     if len(items) < 2:

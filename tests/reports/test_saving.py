@@ -21,11 +21,12 @@ from fibre_maps import cell
 from matplotlib import pyplot as plt
 
 import segnb as sg
-from segnb.reports.folders import BACKUP, RECORD, saving
+from segnb.reports.folders import saving
 from segnb.reports.settings import as_json
 from segnb.version import VERSION
 
 matplotlib.use("agg")
+RECORD, BACKUP = ".segnb-report.json", ".segnb-old"
 FIBRES = cell(np.random.default_rng(0), tau=200)
 
 
@@ -34,7 +35,7 @@ def contents(folder):
 
 
 def save(folder, inputs=(), **files):
-    with saving(folder, inputs) as draft:
+    with saving(folder, inputs, "report") as draft:
         for name, text in files.items():
             (draft / name).write_text(text)
 

@@ -227,6 +227,10 @@ def test_pixel_size_scales_the_map_and_its_boundary_and_is_saved(tmp_path):
     )
 
 
+def test_a_cell_around_the_origin_is_not_taken_for_the_globe():
+    assert analyse(160 * cell(np.random.default_rng(0))).fit is not None
+
+
 def test_a_turn_of_the_map_changes_no_observed_interval():
     turned = (REPELLING.view(complex) * np.exp(0.7j)).view(float)
     rows = ["observed mean length", "observed alignment"]
