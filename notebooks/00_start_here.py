@@ -178,8 +178,8 @@ plt.show()
 #
 # Each of the three confidence intervals contains its true value: $a = -0.5$, $b = 3$ and
 # $\tau = 400$. The method is called the conditional fit (chapter 6). The column "integration" is
-# its numerical error, which is small here. The effective sample size says how many segments the
-# estimate of the reference law is worth.
+# its numerical error, which is small here. The fit gives the segments unequal weights. The
+# effective sample size is the number of equally weighted segments that would be as informative.
 #
 # In the middle panel, the estimated reference law of the directions is flatter than the observed
 # law. In the right panel, the observed segments are shorter than the reference law would make them.
@@ -204,8 +204,8 @@ plt.show()
 # the envelope. The vertical axis shows $L(t) - t$, a rescaled count that can be negative. Here you
 # need to know only that a higher value means more close pairs.
 #
-# The blue curve is one of the curves that make the envelope, so in places it is the upper limit
-# itself. But it never goes above the envelope, and so the test does not reject the model.
+# The blue curve is not among the 5 most extreme curves, so the test does not reject the model. It
+# is therefore one of the curves that make the envelope, and in places it is the upper limit itself.
 #
 # ## 0.3 How to read this book
 #
@@ -269,11 +269,12 @@ sg.check_mean("mean count with a = 0", counts, model.tau * window.area)
 # sections marked as optional, although one comparison in section 6.6 uses the optional section 5.7.
 #
 # **If you have a map of your own,** start with a template. Each is a short notebook in which you
-# give only the name of the file, and the boundary of the map if you have it. Use the [template for
-# segments](template_segments.ipynb) if your fibres or faults cross each other, and the [template
-# for fractures](template_fractures.ipynb) if many of them end on each other. Each template tells
-# you if the other suits your map better. Then read chapter 7 (for segments) or chapter 10 (for
-# fractures), to learn what can mislead you.
+# give only the name of the file, and the boundary of the map if you have it. The command `make lab`
+# makes a private copy of each, and in JupyterLab the following links open these copies. Use the
+# [template for segments](my_work/template_segments.ipynb) if your fibres or faults cross each other,
+# and the [template for fractures](my_work/template_fractures.ipynb) if many of them end on each
+# other. Each template tells you if the other suits your map better. Then read chapter 7 (for
+# segments) or chapter 10 (for fractures), to learn what can mislead you.
 #
 # ## 0.5 A plan for lecturers
 #
@@ -283,19 +284,19 @@ sg.check_mean("mean count with a = 0", counts, model.tau * window.area)
 #
 # | lecture | topic | text | depends on lectures |
 # | --- | --- | --- | --- |
-# | 1 | sections Poisson and Gibbs models | 0.1, 1.1 to 1.4 | none |
-# | 2 | sections The GNZ formula and the observed law | 1.5 to 1.8 | 1 |
-# | 3 | sections Simulation | 2.1 to 2.5, 2.7 | 1, 2 |
-# | 4 | sections The Takacs–Fiksel estimator | 3.1 to 3.4 | 2, 3 |
-# | 5 | sections Existence, and spontaneous alignment | 4.1 to 4.4, 4.6 | 2, 3 |
-# | 6 | sections The paper's estimator of the lengths | 5.1 to 5.6 | 2, 3, 4 |
-# | 7 | sections The conditional estimator | 6.1 to 6.5 | 2, 3, 4 |
-# | 8 | sections Comparing estimators, and checking a fit | 6.6 to 6.8 | 6, 7 |
-# | 9 | sections Imperfect maps | 7.1 to 7.4, 7.6 | 7 |
-# | 10 | sections A real map | 8.1 to 8.3, 8.5, 8.6 | 8, 9 |
-# | 11 | sections The growth model | 9.1 to 9.4 | 2, 3, 9 |
-# | 12 | sections Errors in tracing a map, and power laws | 9.5, 9.6, 10.1 to 10.3 | 11 |
-# | 13 | sections The lengths of real fractures | 10.4 to 10.8 | 12 |
+# | 1 | Poisson and Gibbs models | sections 0.1, 1.1 to 1.4 | none |
+# | 2 | The GNZ formula and the observed law | sections 1.5 to 1.8 | 1 |
+# | 3 | Simulation | sections 2.1 to 2.5, 2.7 | 1, 2 |
+# | 4 | The Takacs–Fiksel estimator | sections 3.1 to 3.4 | 2, 3 |
+# | 5 | Existence, and spontaneous alignment | sections 4.1 to 4.4, 4.6 | 2, 3 |
+# | 6 | The paper's estimator of the lengths | sections 5.1 to 5.6 | 2, 3, 4 |
+# | 7 | The conditional estimator | sections 6.1 to 6.5 | 2, 3, 4 |
+# | 8 | Comparing estimators, and checking a fit | sections 6.6 to 6.8 | 6, 7 |
+# | 9 | Imperfect maps | sections 7.1 to 7.4, 7.6 | 7 |
+# | 10 | A real map | sections 8.1 to 8.3, 8.5, 8.6 | 8, 9 |
+# | 11 | The growth model | sections 9.1 to 9.4 | 2, 3, 9 |
+# | 12 | Errors in tracing a map, and power laws | sections 9.5, 9.6, 10.1 to 10.3 | 11 |
+# | 13 | The lengths of real fractures | sections 10.4 to 10.8 | 12 |
 #
 # Some lectures need a little material that the table does not show. Section 4.6 ends with an
 # example that uses the estimator of chapter 6. In lecture 5, show the estimates without explaining

@@ -547,10 +547,9 @@ sg.check_that(
 # **Figure 5.6.** The mean of $\hat b$ for each choice of smoothing. The palest squares are nearest
 # to the true value, 3.
 #
-# Only the few palest squares give a mean near 3, which is what the paper's Table 2 reports. In
-# section 5.3 we happened to choose such a square, and section A.2 compares it with Table 2. In
-# section 5.4, `segnb` chose the smoothing instead. With real data we could not choose such a
-# square, because we would not know $b$.
+# Only the few palest squares give a mean near 3, which is what the paper's Table 2 reports. The
+# smoothing of section 5.3 is one of them, and section A.2 compares it with Table 2. With real data
+# we could not choose such a square, because we would not know $b$.
 #
 # The next figure shows the fit to our first pattern. If you run this notebook, two sliders let you
 # change $h$ and $\nu$. Unless you choose extreme values, the curve looks plausible, although
@@ -596,10 +595,15 @@ plots.interact(
 #
 # In step (ii) we integrated (5.3) over the lengths up to $l_j$, and took the result to be 1. But
 # (5.3) holds only for contained segments. At the point $y_j$, a segment with $\varphi = 0$ is
-# contained only if $r \le \sqrt{1 - 4w_j^2}$. For longer segments, the observed density is zero but
-# $f_1$ is not. So (5.3) holds only up to this length, which is shorter than $l_j$. With the exact
-# observed density at $y_j$, the denominator of (5.6) needs no change, because that density is zero
-# beyond this length. But the numerator of (5.6), which we took to be 1, should be
+# contained only if
+#
+# $$
+# r \le \sqrt{1 - 4w_j^2}.
+# $$
+#
+# So the integral must stop at this bound, which lies below $l_j$. This does not change the
+# denominator of (5.6), because the exact observed density is zero beyond the bound. But $f_1$ is not
+# zero there. So the numerator of (5.6), which we took to be 1, should be
 #
 # $$
 # F_1\Big(\sqrt{1 - 4w_j^2}\Big), \tag{5.10}
@@ -613,8 +617,9 @@ print(f1.cdf(np.sqrt(1 - 4 * ring_middles**2)).round(2))
 
 # %% [markdown]
 # In the outermost ring, the numerator should be 0.66, and not 1. So the constant (5.6) gives the
-# outer rings too much weight. A larger $b$ would also give them more weight, because $d$ is large
-# there. To match the data, the estimator must therefore choose too small a $b$.
+# outer rings too much weight. The model also multiplies each ring by the factor $e^{bd}$, and $d$ is
+# largest in the outer rings. To match the data, the estimator must lower this factor, and so it
+# chooses too small a $b$.
 #
 # ### A test without noise
 #
@@ -795,9 +800,19 @@ sg.check_that(abs(errors.iloc[2]) < 0.1, "with (5.10), the estimate of b is righ
 # To compute $V_j$ and $Z$, we sort the dummy segments into 200 bins of length. Each of the $M$
 # dummy segments stands for the volume $\pi^2/(4M)$. Let $N_j(r)$ count the contained dummy segments
 # of ring $j$ in the bin of $r$. The bin has the width $1/200$, so
-# $V_j(r) \approx 200\, N_j(r)\, \pi^2/(4M)$. Every direction gives the same $Z$, and the rotation
-# of a dummy segment does not change its $d$. So we sum $e^{bd}$ over all the contained dummy
-# segments in the bin of $r$. This gives $Z(r)$ up to a constant factor, which cancels in $L_j$.
+#
+# $$
+# V_j(r) \approx 200\, N_j(r)\, \frac{\pi^2}{4M}.
+# $$
+#
+# Every direction gives the same $Z$, because a rotation does not change $d$. So we may sum over the
+# contained dummy segments $u$ of all directions in the bin of $r$:
+#
+# $$
+# Z(r) \approx \text{constant} \times \sum_u e^{b\, d(u)}.
+# $$
+#
+# The constant cancels in $L_j$.
 
 # %%
 dummy_bin = (200 * dummy_r).astype(int)

@@ -935,7 +935,7 @@ sg.check_that(1.5 < sandwich / naive < 3, "the ratio is near 2")
 # %% [markdown]
 # <details><summary>Solution to exercise 6.4</summary>
 #
-# Differentiate the logarithm of the normalising constant twice, as in section 1.9. For the pattern
+# Differentiate the logarithm of the normalising constant twice, as in section A.5. For the pattern
 # of section 6.4, the estimate changes by a small fraction of its standard error. The standard error
 # falls by less than 10%, at the cost of 600 simulations.
 #

@@ -648,8 +648,7 @@ accuracy.round(2)
 # ## 8.8 Several patterns (optional)
 #
 # A biologist seldom has only one cell. Suppose that we have two groups of cells, of which one was
-# treated with a drug. **Are the fibres of the treated cells less aligned with the cell's long
-# axis?**
+# treated with a drug. **Are the fibres of the treated cells less well aligned?**
 #
 # We simulate rectangular cells, each with a random long axis. The reference directions have a von
 # Mises law around this axis. Real cells differ from each other, so the sharpness $\kappa$ of this
@@ -682,99 +681,68 @@ for group, kappa in [("untreated", 1.5), ("treated", 0.5)]:
 # %% [markdown]
 # The first step is to fit each cell in its own outline. The function `sg.analyse_segments` reads
 # both files, makes the choices of this chapter, and returns a report. It is the function behind the
-# template. In a loop we do not read each report, so we list the kinds of their doubts.
+# template.
 
 # %%
-reports = {"untreated": [], "treated": []}
-for group in reports:
+reports = {}
+groups = {}
+for group in ("untreated", "treated"):
     for k in range(10):
-        files = folder / f"{group}_{k}.csv", folder / f"{group}_{k}_outline.csv"
-        reports[group].append(sg.analyse_segments(*files, simulations=0))
-    doubts = [doubt.kind for report in reports[group] for doubt in report.doubts]
-    least = min(report.fit.effective_sample_size for report in reports[group])
-    print(f"{group}: doubts {doubts}, smallest effective sample size {least:.0f}")
+        name = f"{group}_{k}"
+        files = folder / f"{name}.csv", folder / f"{name}_outline.csv"
+        reports[name] = sg.analyse_segments(*files, simulations=0)
+        groups[name] = group
 
 # %% [markdown]
-# If a cell has a doubt, or an effective sample size below about 20, print its report before you use
-# it.
-#
-# The second step is to measure each direction from the cell's own axis. We take this axis from the
-# outline, as the direction in which points inside the outline spread most. An axis that is
-# estimated from the fibres would make them look more aligned than they are. An axis that your
-# imaging program reports may turn the other way, because y grows downward in an image. We scale the
-# weights $1/Z$ so that every cell has the same total weight.
-
+# The second step is to compare the groups. The function `sg.compare` reduces each cell to one number
+# for each quantity, such as its alignment. The alignment is the mean of $\cos 2\varphi$, where
+# $\varphi$ is measured from the cell's own main direction. For each quantity, the function gives the
+# difference between the means of the groups, with the interval of Welch (1947).
 
 # %%
-def long_axis(window):
-    """The direction in which the points of the window spread most."""
-    points = window.sample(4000, rng=0) @ [1, 1j]
-    return np.angle(np.mean((points - points.mean()) ** 2)) / 2
-
-
-def weighted_marks(fit):
-    """For one cell, the directions from its axis, and their weights."""
-    angles = fit.pattern.directions - long_axis(fit.window)
-    return angles, fit.weights / fit.weights.sum()
-
-
-groups = {name: [weighted_marks(r.fit) for r in reports[name]] for name in reports}
-
-# %% [markdown]
-# The third step is to **pool** the weighted marks of a group, and to smooth them with a kernel. The
-# lengths can be pooled in the same way, with `sg.LogKernel`.
+comparison = sg.compare(reports, groups)
+comparison.differences.round(3)
 
 # %%
-phi = np.linspace(-np.pi / 2, np.pi / 2, 181)
-for name, color in [("untreated", plots.ESTIMATE), ("treated", plots.OTHER)]:
-    angles, weights = np.hstack(groups[name])
-    pooled = sg.AxialKernel(angles, weights=weights)
-    plt.plot(phi, pooled.pdf(phi), color=color, label=name)
-plots.angle_axis(centred=True).set(xlabel="angle from the axis", ylabel="density")
-plt.ylim(bottom=0)
-plt.legend()
+comparison.plot("alignment")
 plt.show()
+change = comparison.differences.loc["treated", "alignment"]
+sg.check_that(change["high"] < 0, "the treated cells are less aligned")
 
 # %% [markdown]
-# **Figure 8.10.** The pooled reference law of the directions, for each group of ten cells.
+# **Figure 8.10.** Left: the corrected alignment of each cell. Right: the mean of the treated cells
+# minus that of the untreated cells, with its 95% interval. This form of figure is that of Ho et al.
+# (2019).
 #
-# The last step is a test. We reduce each cell to one number, its weighted mean of $\cos 2\varphi$.
-# We then compare the two groups by the $t$ test of Welch (1947). So the unit of the test is the
-# cell, and not the fibre. For the same reason, the frames of one film are not independent cells.
-# Average them to one number for each cell.
-
-
-# %%
-def compare_cells(first, second):
-    """The p-value for equal alignment in two groups of cells."""
-    alignments = [[w @ np.cos(2 * a) for a, w in group] for group in (first, second)]
-    return stats.ttest_ind(*alignments, equal_var=False).pvalue
-
-
-print(f"p = {compare_cells(groups['untreated'], groups['treated']):.2g}")
-
-# %% [markdown]
-# The test finds the difference. But does it have the right level? We repeat the experiment 100
-# times, with two groups of five cells from the *same* model. A test at the 5% level should then
-# reject in about 5% of the experiments. For comparison, we also use a test that takes every fibre
-# as a unit. To save time, these fits assume that $a = 0$, which is true for our cells. The option
-# for this is `terms=()`.
+# The interval for the alignment lies below 0, so the comparison finds the effect of the drug. If you
+# print `comparison`, it says this in sentences, and names any cell whose report has a doubt. Section
+# B.10 gives its rules.
+#
+# ### Why the cell is the unit
+#
+# Our interval treats each group as ten observations, although the group has about a thousand fibres.
+# Could we not gain precision by counting every fibre? To find out, we draw two groups of five cells
+# from the *same* model, 100 times. A test at the 5% level should then reject in about 5% of the
+# experiments. We apply Welch's test to the values of $\cos 2\varphi$, once with the mean of each
+# cell as the unit, and once with each fibre.
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # The study
-def quick_marks(rng):
-    """Draw an untreated cell, and return its weighted directions."""
-    y, outline = draw_cell(1.5, rng)
-    return weighted_marks(sg.fit(y, outline, (), contained=True, rng=rng, points=55))
+def cosines(rng):
+    """Draw an untreated cell, and return cos 2φ for each of its fibres."""
+    doubled = np.exp(2j * draw_cell(1.5, rng)[0].directions)
+    return np.cos(np.angle(doubled / doubled.mean()))
 
 
 def null_experiment(rng):
     """The p-values by cell and by fibre, for two groups from the same model."""
-    first, second = ([quick_marks(rng) for _ in range(5)] for _ in range(2))
-    cosines = [np.cos(2 * np.hstack(group)[0]) for group in (first, second)]
-    by_fibre = stats.ttest_ind(*cosines, equal_var=False).pvalue
-    return compare_cells(first, second), by_fibre
+    both = [[cosines(rng) for _ in range(5)] for _ in range(2)]
+    means = [[values.mean() for values in group] for group in both]
+    pooled = [np.concatenate(group) for group in both]
+    return [
+        stats.ttest_ind(*units, equal_var=False).pvalue for units in (means, pooled)
+    ]
 
 
 by_cell, by_fibre = np.transpose(sg.replicate(null_experiment, 100, rng=7)) <= 0.05
@@ -785,7 +753,7 @@ sg.check_that(by_fibre.mean() > 0.05 + 3 * standard_error, "that by fibre is too
 
 # %% [markdown]
 # The test by fibre rejects far too often. The fibres of one cell share that cell's $\kappa$, so
-# they are not independent.
+# they are not independent. For the same reason, the frames of one film are not independent cells.
 #
 # It is tempting to pool two cells by writing `x + y`. But this lays one pattern on top of the
 # other. Fibres from different cells then cross, although they never met. We try it on two cells of
@@ -801,7 +769,7 @@ sg.check_that(low > repelling.a, "the sum of two patterns gives a wrong a")
 
 # %% [markdown]
 # The false crossings hide much of the true repulsion, $a = -1$. If the cells differ in shape, they
-# can even suggest attraction. So always fit each pattern alone, and pool the results.
+# can even suggest attraction. So always fit each pattern alone, and compare the results.
 #
 # ## Summary
 #

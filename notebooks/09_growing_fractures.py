@@ -345,9 +345,9 @@ plt.show()
 # **Figure 9.4.** The two histories of a trace with the length $L$, which meets its host at the
 # angle $\theta$. The dot is its start.
 #
-# For each history, we compute a rate: the number of such traces that appear in one unit of time. We
-# count the traces whose Y end lies in a short stretch $\mathrm dz$ of the host, and whose length
-# lies in a short interval $\mathrm dL$.
+# For each history, we compute a rate: the probability that the next trace has this history, up to
+# a common factor. We require that its Y end lies in a short stretch $\mathrm dz$ of the host, and
+# that its length lies in a short interval $\mathrm dL$.
 #
 # 1. **It began at Y.** By rule 1, branches start in the stretch at the rate $\beta\,\mathrm dz$.
 #    The trace then ended freely, which has the probability $f_1(L)\,\mathrm dL$.

@@ -155,8 +155,10 @@ sg.check_that(observed < low < power_law.sf(5) < high, "only the estimate is rig
 # The exponential factor removes most long traces, but hardly any of the oldest, whose $\ell$ is
 # small. A map mixes all ages. The longer a trace is, the older it must be to escape every stop, and
 # the fewer traces are that old. The average of the exponential factor over the ages therefore falls
-# only about as fast as a power of $r$. So the curve of the map becomes steeper, and bends only
-# slightly downward. Related effects are well known. Bonnet et al. (2001) review how the boundary
+# only about as fast as a power of $r$, as section B.8 derives. So the curve of the map becomes
+# steeper, and bends only slightly downward.
+#
+# Related effects are well known. Bonnet et al. (2001) review how the boundary
 # and the resolution of a map distort a power law. Davy et al. (2010) stop each fracture where it
 # meets a larger one, and find that this makes the tail steeper.
 #
@@ -316,8 +318,9 @@ print(tail)
 #
 # So the lognormal family comes as close as we like to any power law, and its maximised likelihood
 # is never lower. It has one more parameter, so its AIC is at most 2 higher. If the two values of
-# the AIC differ by at most 2, we call the result a **tie**. A map can reject a power law in favour
-# of a lognormal law, but the best that a power law can achieve is a tie.
+# the AIC differ by at most 2, we call the result a **tie**. (Section B.10 allows more if the long
+# fractures came first.) A map can reject a power law in favour of a lognormal law, but the best
+# that a power law can achieve is a tie.
 #
 # ### A simulation study
 #
@@ -744,13 +747,14 @@ print(f"traces over 9 m: {len(is_whole)}, with two free ends: {is_whole.sum()}")
 
 # %% [markdown]
 # Nearly all the traces over 9 m may be censored, so the map says little about the law beyond that
-# length. Finally we find the exponent of each of the two sets.
+# length. Finally we find the exponent of each of two sets, with its direction from the x axis.
 
 # %%
 for k, law in enumerate(others["two sets"].set_lengths):
     of_set = others["two sets"].family(stats.pareto, above=1, set=k)
     alpha, low, high = of_set.summary().loc["shape"]
-    print(f"set {k}: median {law.median():.1f} m,", end=" ")
+    degrees = np.degrees(others["two sets"].sets[k])
+    print(f"set {k} at {degrees:.0f}°: median {law.median():.1f} m,", end=" ")
     print(f"exponent {alpha:.2f} (95% interval {low:.2f} to {high:.2f})")
 
 # %% [markdown]

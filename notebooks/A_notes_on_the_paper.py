@@ -37,7 +37,7 @@
 # | --- | --- | --- |
 # | Sections 2 and 3 | densities, the conditional intensity, the GNZ formula, the general model | sections 1.2 to 1.5 |
 # | Proposition 1 | the Palm mark distribution | (1.12) |
-# | Section 4, Example | the von Mises exponential family | section 1.9 |
+# | Section 4, Example | the von Mises exponential family | section A.5 |
 # | Proposition 2 | the mean of $e^{aN}$ for a Poisson process | (1.13) |
 # | end of Section 4 | the excluded area, and the approximation for $g$ | (1.14) to (1.17) |
 # | Section 5 | the Takacs–Fiksel equations | section 3.2 |
@@ -266,6 +266,78 @@ for ours in tables.values():
 # - the fit of the growth model in chapter 9, and its use for sets and for families of laws (chapter
 #   10).
 #
+# ## A.5 The paper's example of an exponential family
+#
+# This section continues chapter 1, with its notation. Suppose that $g$ is the von Mises density
+# (1.4), with a known $\mu$. Its product over the pattern is
+#
+# $$
+# \prod_{u \in \mathbf x} g(\varphi) = \frac{\exp\big(\kappa \sum_u \cos 2(\varphi - \mu)\big)}{\big(\pi I_0(\kappa)\big)^{n(\mathbf x)}}.
+# $$
+#
+# With $b = 0$, the density (1.6) therefore has the form of an exponential family:
+#
+# $$
+# \begin{aligned}
+# p(\mathbf x) &= c(\vartheta)\, e^{\vartheta \cdot G(\mathbf x)}, \\
+# \vartheta &= \Big(a,\ \log \frac{\tau}{\pi I_0(\kappa)},\ \kappa\Big), \\
+# G &= \Big(E,\ n,\ \sum_{u} \cos 2(\varphi - \mu)\Big).
+# \end{aligned} \tag{A.1}
+# $$
+#
+# So the vector $G$ is a sufficient statistic for $\vartheta$. The constant satisfies
+# $1/c(\vartheta) = \mathbb E\,e^{\vartheta \cdot G(\eta_1)}$. We differentiate this equation,
+# multiply by $c$, and use (1.5):
+#
+# $$
+# c\, \nabla \frac1c = \mathbb E\big[G(\eta_1)\, c\, e^{\vartheta \cdot G(\eta_1)}\big] = \mathbb E\,G(X).
+# $$
+#
+# Therefore $\partial c/\partial\vartheta_j = -c\, \mathbb E\,G_j(X)$. The product rule now gives
+#
+# $$
+# \frac{\partial}{\partial\vartheta_j}\big(c\, e^{\vartheta \cdot G}\big) = \big(G_j - \mathbb E\,G_j(X)\big)\, c\, e^{\vartheta \cdot G}.
+# $$
+#
+# We multiply this by $G_i$, and take the mean for $\eta_1$. By (1.5), the result is
+#
+# $$
+# \frac{\partial\, \mathbb E\,G_i(X)}{\partial \vartheta_j} = \mathrm{Cov}\big(G_i(X), G_j(X)\big). \tag{A.2}
+# $$
+#
+# This covariance matrix is the Fisher information. To check (A.2), we change $\vartheta_1 = a$ by
+# a small step $\Delta a$. We expect that
+#
+# $$
+# \frac{\Delta\, \mathbb E\,G_i}{\Delta a} \approx \mathrm{Cov}(G_i, E).
+# $$
+
+# %%
+model = sg.SegmentProcess(square, tau=1000, a=-0.5, lengths=0.12, directions=g)
+
+
+def sufficient_statistic(rng, a):
+    """Draw a pattern with the given a, and return its vector G."""
+    x = model.replace(a=a).sample(rng)
+    return x.crossings(), len(x), np.cos(2 * x.directions).sum()
+
+
+# %%
+step = 0.06
+a_low = model.a - step / 2
+a_high = model.a + step / 2
+low = sg.replicate(lambda rng: sufficient_statistic(rng, a_low), 400, rng=5)
+high = sg.replicate(lambda rng: sufficient_statistic(rng, a_high), 400, rng=6)
+slopes = np.subtract(high, low) / step
+centred = np.vstack([low - np.mean(low, axis=0), high - np.mean(high, axis=0)])
+for k, name in enumerate(["E", "n", "Σ cos 2φ"]):
+    products = centred[:, k] * centred[:, 0]  # their mean is the covariance
+    sg.check_mean(f"slope of {name} in a", slopes[:, k], products)
+
+# %% [markdown]
+# Each slope agrees with its covariance. The covariance is simulated too, so we gave `sg.check_mean`
+# the whole sample `products` as its target. The check then allows for the errors of both means.
+#
 # ## Bibliography
 #
 # We read the whole text of the paper. For each source below, we opened the abstract or the first
@@ -340,6 +412,9 @@ for ours in tables.values():
 #   *Biometrika* 57, 97–109.
 # - Hill, B. M. (1975). A simple general approach to inference about the tail of a distribution.
 #   *Ann. Statist.* 3, 1163–1174. [the manual of the R package extremefit]
+# - Ho, J., Tumkaya, T., Aryal, S., Choi, H. and Claridge-Chang, A. (2019). Moving beyond P values:
+#   data analysis with estimation graphics. *Nature Methods* 16, 565–566.
+#   doi:10.1038/s41592-019-0470-3. [published reference lists]
 # - Hofer-Temmel, C. (2019). Disagreement percolation for the hard-sphere model. *Electron. J.
 #   Probab.* 24, paper 91.
 # - Hope, S. M., Davy, P., Maillot, J., Le Goc, R. and Hansen, A. (2015). Topological impact of
@@ -428,6 +503,9 @@ for ours in tables.values():
 #   needles: a finite-size scaling study. arXiv:0909.2806.
 # - Welch, B. L. (1947). The generalization of "Student's" problem when several different population
 #   variances are involved. *Biometrika* 34, 28–35. [the references of statistical packages]
+# - Zou, G. Y. and Donner, A. (2008). Construction of confidence limits about effect measures: a
+#   general approach. *Stat. Med.* 27, 1693–1702. doi:10.1002/sim.3095. [the references of
+#   statistical packages]
 
 # %% [markdown] tags=["remove-cell"]
 # ## Where to go next

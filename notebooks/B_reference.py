@@ -880,7 +880,8 @@ plt.show()
 # - The report follows the cautions of its fit, as section B.8 describes. Each time that it raises
 #   `shortest`, it leaves out a quarter of the uncut traces.
 # - The lowest cut-off is the 10% quantile of the corrected lengths. The report names the families
-#   whose AIC there is within 2 of the best.
+#   whose AIC there is within $2 + 0.04\, n \hat\rho^2$ of the best, where $n$ is the number of traces
+#   above the cut-off. The second term allows for an order of growth of another form than (10.5).
 # - The other cut-offs are the 25%, 50%, 70% and 85% quantiles of the visible lengths above the
 #   lowest. If the power law is not named, its exponent comes from the first cut-off from which on
 #   it always ties with the best family.
@@ -889,6 +890,28 @@ plt.show()
 # - The row "connections per branch" is that of Sanderson and Nixon (2015), which is
 #   $2(3Y + 4X)/(I + 3Y + 4X)$. The table "abutments" in `details` says how often each set ends on
 #   each other set, and how often it would if the sets had one age.
+#
+# ### Comparisons
+#
+# The function `sg.compare` subtracts the first group from each other group. It compares neither
+# directions nor sets, because these mean something else in each map.
+#
+# - With `groups`, each map counts as one value, and the interval is that of Welch (1947).
+# - Without `groups`, the interval combines the two maps' own intervals, by the method of Zou and
+#   Donner (2008). The distance to the lower limit is $\sqrt{u^2 + v^2}$. Here $u$ is the distance
+#   from the second map's value to its lower limit, and $v$ is that from the first map's value to its
+#   upper limit. The upper limit is found likewise. A row such as P21 has no interval in a report, so
+#   its difference has none either.
+# - A withheld or infinite value counts as missing. A difference is withheld if a group lacks over a
+#   quarter of its values, or if the missing shares of the two groups differ by more than 0.15.
+# - The corrected law of a cell leaves out the fibres that cannot fit into it. Let the width of a cell
+#   be four times its area divided by its perimeter. The corrected differences are withheld if the
+#   mean widths of two groups differ by over a quarter, unless 99% of the fibres are shorter than half
+#   of the smaller width.
+# - All maps of fractures get the largest of their values of `shortest`, and are fitted again if need
+#   be. They also get the largest of their cut-offs, both for the families and for the exponent.
+# - An alignment from $n$ segments is about $0.9/\sqrt n$ even if the directions are uniform. So weak
+#   alignments can be compared only between maps with similar numbers of segments.
 #
 # ### The kinds of doubt
 #

@@ -26,10 +26,9 @@
 # set, and the compass direction of a set is its strike.
 #
 # 1. **Work in a copy of this notebook.** It belongs to `segnb`, a Python package with a book. If
-#    you are reading it on the web, download the whole project from the top of this page. Run
-#    `make lab` in the project's folder. This installs everything, starts JupyterLab, and copies
-#    this notebook into the private folder `notebooks/my_work`. Open that copy, and put your file
-#    beside it.
+#    you are reading it on the web, first [install the project](book/running.md). The command
+#    `make lab` starts JupyterLab, and copies this notebook into the private folder
+#    `notebooks/my_work`. Open that copy, and put your file beside it.
 # 2. In the next cell, set `path` to the name of your file, as in `path = "faults.shp"`. It may be a
 #    GIS layer, or a table with the ends of each line in the columns x0, y0, x1 and y1. Section B.7
 #    of the book lists other formats.
@@ -92,7 +91,6 @@ print(report)
 # - P21 is the length of the traces per unit area. X nodes are crossings, Y nodes are junctions
 #   where one trace ends on another, and I nodes are free ends.
 # - `tau` is the number of fractures per unit area, and `median length` is their corrected median.
-#   Both count only the fractures whose corrected length exceeds `shortest`.
 # - `stop` is the probability that a fracture stops when it meets an older one.
 # - `branch` measures how readily branches form. If `branch` × P21 = 2, for example, the next
 #   fracture is twice as likely to be a branch as to start in intact rock.
@@ -142,28 +140,30 @@ plt.show()
 # - `options` says how to read the file. If reading fails, the error names the option that you need.
 #   To count every end within 0.01 m of another trace as a junction, write
 #   `options = {"snap": 0.01}`.
-# - The fit leaves out the traces below `shortest`, because many may be unmapped. P21 and the
-#   counts of traces and nodes still include them.
+# - Short fractures are often unmapped, so the fit ignores the uncut traces below `shortest`. It
+#   then describes the fractures whose corrected length exceeds `shortest`, as `tau` and the median
+#   do. P21 and the counts still include all the traces.
 # - `strikes` are in degrees clockwise from north, as in `strikes = [70, 155]`.
 # - `cut_offs` is one cut-off, or a list. The laws are compared above the smallest.
 # - More `simulations` give steadier intervals.
 #
-# ## Comparing two outcrops
+# ## Comparing outcrops
 #
-# Both outcrops need the same `shortest` and cut-off. So first analyse each outcrop alone. Then copy
-# these lines into a new cell, and put the larger `shortest`, the larger cut-off and any shared
-# `options` into `same`. If no doubts are printed, intervals that do not overlap suggest a real
-# difference.
+# Copy these lines into a new cell, and put in your own files. The comparison gives all the outcrops
+# the same `shortest` and cut-offs.
 #
 # ```python
-# import pandas as pd
-#
-# outcrops = {"north.gpkg": "north_area.gpkg", "south.gpkg": "south_area.gpkg"}  # with boundaries
-# same = {"shortest": 0.5, "cut_offs": 1, "options": {}}
-# reports = {f: sg.analyse_fractures(f, outcrops[f], **same) for f in outcrops}
-# print({f: reports[f].doubts for f in outcrops})
-# pd.concat({f: reports[f].table for f in outcrops})
+# reports = {
+#     name: sg.analyse_fractures(f"{name}.gpkg", f"{name}_area.gpkg", options=options)
+#     for name in ["north", "south"]
+# }
+# comparison = sg.compare(reports)
+# print(comparison)
+# comparison.plot("differences")
+# comparison.save("comparison")
 # ```
+#
+# The saved folder also has figures of the lengths and of the nodes.
 
 # %% [markdown]
 # ## Saving the report

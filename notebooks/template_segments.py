@@ -23,10 +23,9 @@
 # avoided. The corrected distribution is called the reference law.
 #
 # 1. **Work in a copy of this notebook.** It belongs to `segnb`, a Python package with a book. If
-#    you are reading it on the web, download the whole project from the top of this page. Run
-#    `make lab` in the project's folder. This installs everything, starts JupyterLab, and copies
-#    this notebook into the private folder `notebooks/my_work`. Open that copy, and put your file
-#    beside it.
+#    you are reading it on the web, first [install the project](book/running.md). The command
+#    `make lab` starts JupyterLab, and copies this notebook into the private folder
+#    `notebooks/my_work`. Open that copy, and put your file beside it.
 # 2. In the next cell, set `path` to the name of your file, as in `path = "cell.csv"`. It may be a
 #    GIS layer, or a table with the ends of each line in the columns x0, y0, x1 and y1. Section B.7
 #    of the book lists other formats.
@@ -139,21 +138,24 @@ plt.show()
 #   everywhere.
 # - `simulations` is the number of simulated maps that test the model. With 0, the test is skipped.
 #
-# ## Many maps
+# ## Comparing cells or maps
 #
-# Analyse each map alone. To collect the results in one table, copy these lines into a new cell, and
-# put in your own files. These lines ignore the first cell, so put any `options`, `contained` or
-# `within` into `same`. Section 8.8 compares two groups of maps.
+# Copy these lines into a new cell, and put in your own files and groups. Each group needs at least
+# two maps. To compare single maps, leave out `groups`.
 #
 # ```python
-# import pandas as pd
-#
-# maps = {"cell1.csv": "area1.csv", "cell2.csv": "area2.csv"}  # each with its boundary
-# same = {"options": {}}
-# reports = {f: sg.analyse_segments(f, maps[f], **same) for f in maps}
-# print({f: reports[f].doubts for f in maps})
-# pd.concat({f: reports[f].table for f in maps})
+# groups = {"a1": "control", "a2": "control", "b1": "drug", "b2": "drug"}
+# reports = {
+#     name: sg.analyse_segments(f"{name}.csv", f"{name}_area.csv", options=options)
+#     for name in groups
+# }
+# comparison = sg.compare(reports, groups)
+# print(comparison)
+# comparison.plot("differences")
+# comparison.save("comparison")
 # ```
+#
+# The saved folder also has a figure of the lengths in all the maps. Section 8.8 has an example.
 
 # %% [markdown]
 # ## Saving the report

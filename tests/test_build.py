@@ -18,6 +18,7 @@ import nbformat
 import pytest
 from chapters import NAMES
 from PIL import Image
+from traitlets.config import Config
 
 ROOT = Path(__file__).parents[1]
 HEADER = (ROOT / "notebooks/01_theory.py").read_text("utf-8").split("# %%")[0]
@@ -231,6 +232,7 @@ def test_a_handout_has_nothing_from_under_solutions_and_only_the_data_that_it_re
     (project / "notebooks/data/README.md").write_text("## map.csv\n## marks.csv\n## answer.csv\n")
     cells = [
         "\nopen('data/map.csv'), open('data/private.csv')",
+        ' [markdown] tags=["hide-cell"]\n# A secret that is tagged as a solution',
         " [markdown]\n# ## Solutions",
         " [markdown]\n# ## A secret note",
         "\nsecret = open('data/answer.csv')",
@@ -353,6 +355,24 @@ def test_a_private_map_and_an_edited_template_go_nowhere(project):
     assert not (project / "notebooks/ran").exists() and copy.read_text() == "Zanzibar"
     assert [path.read_bytes() for path in project.glob("notebooks/template_one.*")] == edited
     assert len(list(project.glob("build/set_aside/*/*/zanzibar.*"))) == 2
+
+
+def test_the_files_of_an_earlier_build_are_not_taken_for_the_readers(project):
+    built(project, "book")
+    (project / "notebooks/book/index.md").write_text(INDEX.replace("02_two", ""))
+    built(project, "book")
+    assert not list(project.glob("build/html/**/02_two*"))
+    assert not (project / "build/set_aside").exists()
+
+
+def test_a_saved_notebook_keeps_its_figures_and_loses_its_sliders():
+    config = Config()
+    runpy.run_path(ROOT / "notebooks/book/jupyter/jupyter_server_config.py", {"c": config})
+    figure = {"data": {"image/png": ""}}
+    cell = {"outputs": [{"data": {"application/vnd.jupyter.widget-view+json": {}}}, figure]}
+    model = {"type": "notebook", "content": {"cells": [{"source": "text"}, cell]}}
+    config.FileContentsManager.pre_save_hook(model=model, path="chapter.ipynb")
+    assert cell["outputs"] == [figure]
 
 
 def test_the_outputs_of_a_run_by_hand_stay_out_of_the_zip(project):

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 from cases import GROWTH, SQUARE
 from chapters import NAMES, code_cells, notebook
+from matplotlib import pyplot as plt
 from scipy import stats
 
 import segnb as sg
@@ -59,21 +60,24 @@ def test_a_template_runs_alone_beside_a_map(name, tmp_path):
 
 
 @pytest.mark.parametrize("name", TEMPLATES)
-def test_the_loop_over_several_maps_works(name, tmp_path, monkeypatch):
+def test_the_lines_that_compare_maps_work(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     [code] = re.findall(r"```python\n(.*?)```", text_of(name), re.DOTALL)
-    model = MODELS[name] if "segments" in name else ROCK.replace(tau=120)
     corners = 10 * SQUARE.rings()[0] + 1000
-    for seed, file in enumerate(re.findall(r'"(\w+\.(?:csv|gpkg))"', code)):
-        if "area" not in file:
-            sg.write_segments(sg.Segments(10 * model.sample(seed).endpoints + 1000), file)
-        elif file.endswith(".csv"):
-            pd.DataFrame(corners, columns=["x", "y"]).to_csv(file, index=False)
-        else:
-            sg.write_segments(sg.Segments(np.hstack([corners[:-1], corners[1:]])), file)
-    scope = {"sg": sg}
-    exec(code, scope)
-    assert [one.table.loc["tau", "value"] > 0 for one in scope["reports"].values()] == [True, True]
+    if "segments" in name:
+        for seed, stem in enumerate(["a1", "a2", "b1", "b2"]):
+            x = RODS.replace(tau=80).sample(seed)
+            sg.write_segments(sg.Segments(10 * x.endpoints + 1000), f"{stem}.csv")
+            pd.DataFrame(corners, columns=["x", "y"]).to_csv(f"{stem}_area.csv", index=False)
+    else:
+        for seed, stem in enumerate(["north", "south"]):
+            x = ROCK.replace(tau=120).sample(seed)
+            sg.write_segments(sg.Segments(10 * x.endpoints + 1000), f"{stem}.gpkg")
+            sides = sg.Segments(np.hstack([corners[:-1], corners[1:]]))
+            sg.write_segments(sides, f"{stem}_area.gpkg")
+    exec(code, {"sg": sg, "options": {}})
+    plt.close("all")
+    assert (pd.read_csv("comparison/comparison_maps.csv")["tau"] > 0).all()
 
 
 @pytest.mark.parametrize("name", TEMPLATES)

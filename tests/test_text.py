@@ -7,7 +7,7 @@ from urllib.parse import unquote
 import numpy as np
 import pytest
 from chapters import IN_ORDER, NAMES, ROOT, code_cells, is_solution, notebook
-from links import DEFINITIONS, NUMBER, NUMBERED, Links, chapter_number
+from links import CITATION, DEFINITIONS, NUMBER, NUMBERED, Links, anchor, chapter_number
 from taught import SECTIONS
 
 import segnb as sg
@@ -66,7 +66,7 @@ def test_every_link_works_in_jupyterlab():
         texts[path] = path.read_text("utf-8")
     for path, text in texts.items():
         for file, heading in re.findall(r"\]\(([\w./]+)(?:#([^)]*))?\)", text):
-            target = (path.parent / file).resolve()
+            target = (path.parent / file.removeprefix("my_work/")).resolve()  # make lab copies it
             assert target.exists(), file
             if heading:
                 headings = re.findall(r"(?m)^#+ (.*)", texts[target])
@@ -126,6 +126,21 @@ def test_every_citation_is_in_the_bibliography():
     cited = re.findall(citation, " ".join(BOOK.split()))
     missing = [c for c in cited if not any(all(part in e for part in c) for e in entries)]
     assert len(cited) > 20 and missing == []
+
+
+def test_each_citation_leads_to_its_own_first_author():
+    links = Links(BOOK)
+    cited = [found[0] for found in re.finditer(CITATION, BOOK.split("## Bibliography")[0])]
+    assert {"Novotná and Beneš (2017", "Beneš et al. (2017"} <= set(cited)
+    for citation in cited:
+        first = re.sub(r"^(Later|Instead|Finally|First), ", "", citation).split()[0].rstrip(",")
+        assert f"(#{anchor('source', first, citation[-4:])})" in links.add(citation), citation
+
+
+def test_the_plan_of_lectures_links_to_its_sections():
+    rows = re.findall(r"(?m)^\| \d+ \|(.*?)\|(.*?)\|", Links(BOOK).add(section("0.5")))
+    assert len(rows) == 13
+    assert all("section" not in topic and "(#section-" in text for topic, text in rows)
 
 
 @pytest.mark.parametrize(

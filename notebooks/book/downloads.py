@@ -33,7 +33,7 @@ PROJECT = [
     "environment.yml",
     "pyproject.toml",
     "notebooks/book/*.py",
-    "notebooks/book/jupyter/labconfig/*.json",
+    "notebooks/book/jupyter/*.py",
     "notebooks/book/names.rst",
     "notebooks/book/problem.png",
     "notebooks/book/**/*.css",

@@ -30,9 +30,8 @@ def answer_cells(exercise: str) -> list[NotebookNode]:
 
 
 def is_solution(cell: NotebookNode) -> bool:
-    if cell.cell_type == "markdown":
-        return cell.source.startswith("<details><summary>Solution")
-    return "hide-cell" in cell.metadata.get("tags", [])
+    is_tagged = "hide-cell" in cell.metadata.get("tags", [])
+    return is_tagged or cell.source.startswith("<details><summary>Solution")
 
 
 def without_solutions(cells: list[NotebookNode]) -> list[NotebookNode]:
@@ -64,7 +63,9 @@ def handout(notebook: NotebookNode) -> NotebookNode:
         if is_text and cell.source.startswith("**Exercise "):
             answer = answer_cells(cell.source)
         if is_text:
-            cell.source = cell.source.replace("](book/", "](../../notebooks/book/")
+            cell.source = re.sub(
+                r"\]\((book|my_work)/", r"](../../notebooks/\1/", cell.source
+            )
         cells.append(cell)
     notebook = pairs.unpaired(notebook)
     notebook.cells = cells + answer

@@ -58,7 +58,7 @@ def main() -> None:
     if subprocess.call(command, cwd=ROOT) != 0:
         hint = "" if pins else f" Delete .venv and try another Python. {advice}"
         raise SystemExit(f"pip could not install the packages for Python {here}.{hint}")
-    # With this setting, JupyterLab saves the sliders, and shows no error when it reopens them.
+    # With this setting, a reopened chapter shows no error in place of its sliders.
     settings = ROOT / "notebooks" / "book" / "jupyter"
     shutil.copytree(settings, ROOT / ".venv" / "etc" / "jupyter", dirs_exist_ok=True)
 

@@ -57,7 +57,8 @@ class Links:
             for number in re.findall(pattern, book)
         }
         bibliography = book.partition("## Bibliography")[2]
-        self._entries = re.findall(r"(?m)^- ([^(]+)\((\d{4})\)", bibliography)
+        entry = rf"(?m)^- [^(]*?({SURNAME})[^(]*\((\d{{4}})\)"
+        self._entries = re.findall(entry, bibliography)  # first authors and years
         listed = (pairs.NOTEBOOKS / "book/names.rst").read_text("utf-8")
         self._api_names = re.findall(r"(?m)^   ([\w.]+)$", listed)
 
@@ -88,11 +89,11 @@ class Links:
         return self._to_anchor(found[0], "equation", found[1])
 
     def _citation(self, found: re.Match[str]) -> str:
-        surnames = re.findall(SURNAME, found[0])
-        for authors, year in self._entries:
-            first = re.search(SURNAME, authors)
-            if year == found[2] and first and first[0] in surnames:
-                target = anchor("source", first[0], year)
+        year = found[2]
+        # The match may begin with the first word of a sentence, as in "Later, Hill (1975)".
+        for surname in re.findall(SURNAME, found[0]):
+            if (surname, year) in self._entries:
+                target = anchor("source", surname, year)
                 return f"{found[0].removesuffix(year)}[{year}](#{target})"
         return found[0]
 
@@ -125,7 +126,7 @@ class Links:
 def for_the_site(link: str) -> str:
     """Adapt a link that was written for JupyterLab. The site has all pages in one folder."""
     found = re.fullmatch(
-        r"(\[[^\]]*\])\((?:\.\./|book/)?(\w+\.(?:md|ipynb))(#.*)?\)", link
+        r"(\[[^\]]*\])\((?:\.\./|book/|my_work/)?(\w+\.(?:md|ipynb))(#.*)?\)", link
     )
     if not found:
         return link

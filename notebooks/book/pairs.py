@@ -65,7 +65,8 @@ def say_which_templates_are_left_out() -> None:
     for name in edited_templates():
         print(
             f"{name} was edited in place, so it is not run, published or handed out. To keep "
-            f"your work, copy notebooks/{name}.ipynb into notebooks/my_work. After that, "
+            f"your work, copy notebooks/{name}.ipynb into notebooks/my_work under a new name. "
+            "After that, "
             f"`git restore notebooks/{name}.*` brings back the original."
         )
 

@@ -1,9 +1,11 @@
 """Build the site in an empty folder, so that it holds nothing but what this build made."""
 
+import json
 import shutil
 import subprocess
 import sys
 import tempfile
+from hashlib import sha256
 from pathlib import Path
 
 import downloads
@@ -18,6 +20,7 @@ BUILD = ROOT / "build"
 SOURCE = BUILD / "source"
 SITE = BUILD / "html"
 SET_ASIDE = BUILD / "set_aside"
+RECORD = BUILD / "site.json"  # a digest of each file of the last build
 
 
 def stand_in(name: str) -> NotebookNode:
@@ -41,10 +44,21 @@ def write_sources(notebooks: dict[str, NotebookNode]) -> None:
         pages.write_page(name, notebook, SOURCE, links)
 
 
+def digests(folder: Path) -> dict[str, str]:
+    return {
+        path.relative_to(folder).as_posix(): sha256(path.read_bytes()).hexdigest()
+        for path in folder.rglob("*")
+        if path.is_file()
+    }
+
+
 def replace_site(new: Path) -> None:
-    """Any old file that the new site lacks may be a reader's, so it is moved and not deleted."""
-    old = [path.relative_to(SITE) for path in SITE.rglob("*") if not path.is_dir()]
-    if others := [name for name in old if not (new / name).exists()]:
+    """An old file that no build made is a reader's, so it is moved and not deleted."""
+    ours = json.loads(RECORD.read_bytes()) if RECORD.exists() else {}
+    foreign = [
+        name for name, digest in digests(SITE).items() if ours.get(name) != digest
+    ]
+    if others := [name for name in foreign if not (new / name).exists()]:
         SET_ASIDE.mkdir(exist_ok=True)
         folder = Path(tempfile.mkdtemp(prefix="", dir=SET_ASIDE))
         for name in others:
@@ -55,6 +69,7 @@ def replace_site(new: Path) -> None:
     if SITE.exists():
         shutil.rmtree(SITE)
     new.rename(SITE)
+    pairs.write(RECORD, json.dumps(digests(SITE)).encode())
 
 
 def publish(own: dict[str, NotebookNode]) -> None:

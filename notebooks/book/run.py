@@ -113,7 +113,8 @@ def copy_templates() -> None:
     """Git ignores this folder, and no command reads it or changes a file in it."""
     for name in filter(pairs.is_template, pairs.own_names()):
         if not os.path.lexists(copy := WORK / f"{name}.ipynb"):
-            pairs.write(copy, pairs.as_bytes(pairs.unpaired(pairs.load(name))))
+            content = pairs.as_bytes(pairs.unpaired(pairs.load(name)))
+            pairs.write(copy, content.replace(b"](book/", b"](../book/"))
     print("For your own maps, work in the folder notebooks/my_work")
 
 

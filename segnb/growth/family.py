@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 LEAST_ENDINGS = 10  # the expected number of traces above the cut-off that ended freely
-TIE = 2  # families whose AIC differs by no more than this cannot be told apart
 
 
 class Tail(NamedTuple):
@@ -250,7 +249,7 @@ class FamilyFit:
             with suppress(FitError):  # no law of the rival fits
                 gap = round(self._rival(rival).aic - self.aic, 1)
                 verdict = f"{name if gap > 0 else rival.name} fits better"
-                if abs(gap) <= TIE:
+                if abs(gap) <= tie(self):
                     verdict = f"{name} and {rival.name} cannot be told apart: it is a tie"
                 side = "higher" if gap >= 0 else "lower"
                 notes.append(f"The AIC of {rival.name} is {abs(gap):.1f} {side}, so {verdict}.")
@@ -275,3 +274,12 @@ class FamilyFit:
             notes.append("All the sets are taken to have this law. For one of them, pass set=.")
         notes += on_shortest(self._solution.lengths().edges[0])
         return printed(title, self.summary().dropna(), 3, notes)
+
+
+def tie(fit: FamilyFit) -> float:
+    """The difference in the AIC up to which another family cannot be told from this one.
+
+    It is 2 in a random order of growth. Otherwise the form of the order is an assumption, whose
+    effect on the AIC grows like n ρ². The factor comes from simulations of two generations.
+    """
+    return 2 + 0.04 * len(fit._tail.lengths) * fit._solution.parameters.order**2

@@ -86,8 +86,9 @@ def _abutments(abutments: "pd.DataFrame") -> str:
 
 def _median(table: "pd.DataFrame", count: int, unit: str) -> str:
     sentence = (
-        "After a correction for the boundary, for stops at mapped traces and for the order of "
-        f"growth, the median is {with_interval(table.loc['median length'], unit)}."
+        "Some fractures were cut by the boundary, and some stopped at older ones. After a "
+        "correction for this and for the order of growth, the median is "
+        f"{with_interval(table.loc['median length'], unit)}."
     )
     medians = [number(table.loc[f"median length, set {k}", "value"]) for k in range(count)]
     return f"{sentence} The sets have the medians {listed(medians)}{unit}." if count else sentence

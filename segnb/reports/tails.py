@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ..checks import Array, FitError
-from ..growth.family import TIE, FamilyFit
+from ..growth.family import FamilyFit, tie
 from ..growth.fit import GrowthFit
 from ..growth.solution import Solution
 from ..progress import progress
@@ -48,7 +48,7 @@ def default_cut_offs(fit: GrowthFit) -> list[float]:
 
 
 def choose_tail(fit: GrowthFit, cut_offs: Sequence[float]) -> Tail | None:
-    """Name the families whose AIC is within 2 of the best, at the lowest cut-off.
+    """Name the families whose AIC ties with the best, at the lowest cut-off.
 
     If the power law is not among them, look for the cut-off from which on it always is.
     """
@@ -64,7 +64,7 @@ def choose_tail(fit: GrowthFit, cut_offs: Sequence[float]) -> Tail | None:
     aic = pd.DataFrame([{name: one.aic for name, one in row.items()} for row in fits.values()])
     aic.index = pd.Index(fits, name="cut-off")
     gaps = aic.sub(aic.min(axis=1), axis=0)
-    ties = gaps <= TIE
+    ties = gaps.le([tie(row[POWER_LAW]) for row in fits.values()], axis=0)
     ties[LOGNORMAL] |= ties[POWER_LAW] & (ties.sum(axis=1) == 1)  # it can imitate any power law
     lowest = min(fits)
     named = {name: fits[lowest][name] for name in FAMILIES if ties.loc[lowest, name]}

@@ -73,7 +73,7 @@ def test_the_book_after_a_session_in_jupyterlab(page, lab, tmp_path, rerun):
         assert page.locator(".jp-Dialog").count() == 0
 
 
-def test_a_chapter_that_was_run_saved_and_reopened_shows_its_figures(page, lab, tmp_path):
+def test_a_chapter_that_was_run_saved_and_reopened_twice_shows_its_figures(page, lab, tmp_path):
     lab(NAME)
     type_after(page, "C_hat = solve_for_C(a_hat)", SLOW)
     command(page, "notebook:run-all-cells")
@@ -82,15 +82,15 @@ def test_a_chapter_that_was_run_saved_and_reopened_shows_its_figures(page, lab, 
     page.locator(".noUi-handle").press("ArrowLeft")
     expect(figures.nth(1)).not_to_have_attribute("src", before, timeout=30_000)
     moved = figures.nth(1).get_attribute("src")
-    command(page, "docmanager:save")
-    page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")  # as on another day
-
-    lab(NAME)
-    page.locator(".noUi-handle").wait_for()
-    assert figures.count() == 5 and figures.nth(1).get_attribute("src") == moved
-    shown = " ".join(page.locator(".jp-OutputArea").all_inner_texts())
-    assert "waited" in shown and not re.search("Error|Loading|replicates:", shown)
-    page.locator(".noUi-handle").scroll_into_view_if_needed()
+    for _ in range(2):
+        command(page, "docmanager:save")
+        page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")  # as on another day
+        lab(NAME)
+        expect(figures).to_have_count(5)
+        assert figures.nth(1).get_attribute("src") == moved
+        shown = " ".join(page.locator(".jp-OutputArea").all_inner_texts())
+        assert "waited" in shown and not re.search("Error|Loading|replicates:", shown)
+    figures.nth(1).scroll_into_view_if_needed()
     page.screenshot(path=ROOT / "build/screenshots/reopened.png")
 
 

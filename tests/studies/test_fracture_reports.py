@@ -92,7 +92,7 @@ def test_maps_in_random_order(name):
 @pytest.mark.parametrize("name", ["pareto", "lognorm"])
 def test_long_fractures_that_came_first(name, order):
     means = tail_study(name, order, seed=13)
-    assert means["order is clear"] >= 0.5
+    assert means["order is clear"] >= 0.5 and (means["named"] >= 0.85 or order == "strict")
     for quantity in ("median length", PARAMETERS[name][0]) if order != "strict" else ():
         assert abs(means[f"{quantity} / truth"] - 1) < 0.07 and means[f"covers {quantity}"] >= 0.85
 

@@ -45,6 +45,7 @@ def values_and_differences(
                 left.hlines(k, lows, highs, color=colour)
         rows = differences.xs(quantity, level="quantity")
         places = np.arange(1, len(groups))
+        right.locator_params(axis="x", nbins=4)
         right.axvline(0, color="0.6", linewidth=1)
         right.plot(rows["value"], places, "o", color=plots.TRUTH, markersize=4)
         right.hlines(places, rows["low"], rows["high"], color=plots.TRUTH)
