@@ -113,7 +113,6 @@
 # | [pointwise band](C_bands_and_named_laws.ipynb#C.2-Confidence-bands) | a separate confidence interval for a density at each point |
 # | [pointwise envelope](03_takacs_fiksel.ipynb#3.4-The-estimated-densities) | the range of the middle 90% of many curves, at each point |
 # | [Poisson process](01_theory.ipynb#1.2-The-Poisson-process) | a random pattern whose segments do not interact |
-# | [pool](08_your_own_data.ipynb#8.8-Several-patterns-%28optional%29) | to combine the weighted marks of several patterns |
 # | [power law](10_lengths_of_fractures.ipynb#10.1-Two-laws-for-one-map) | a law whose survival function is a power of the length; also called a Pareto law |
 # | [proper crossing](08_your_own_data.ipynb#8.1-The-data) | a crossing that is not at an endpoint |
 # | [pseudolikelihood](06_conditional_estimation.ipynb#6.2-Estimating-a-and-b) | a product of conditional densities, used in place of a likelihood |
@@ -865,7 +864,7 @@ plt.show()
 # | The effective sample size is below 20, and also below half the number of whole segments. | the corrected rows and curves |
 # | Some segments are long (section B.5), and the corrected mean length is below the lower limit from the ends. | the corrected rows and curves |
 # | The upper limit of the corrected mean length is over 4 times the lower one, or that of $\tau$ is over 16 times. | that row, except for its lower limit |
-# | There are several sets, or a $\chi^2$ test at the 5% level does not reject the alignment 0. | the main direction |
+# | There are several sets, or a $\chi^2$ test at the 5% level does not reject that the observed or the corrected alignment is 0. | the main direction |
 # | The map has several parts. | $\tau$ |
 #
 # The attribute `parts` has a boundary for each part. If you gave no boundary, each is drawn a little

@@ -130,7 +130,8 @@ def test_every_citation_is_in_the_bibliography():
 
 def test_each_citation_leads_to_its_own_first_author():
     links = Links(BOOK)
-    cited = [found[0] for found in re.finditer(CITATION, BOOK.split("## Bibliography")[0])]
+    text = " ".join("".join(t.split("## Bibliography")[0] for t in TEXTS.values()).split())
+    cited = [found[0] for found in re.finditer(CITATION, text)]
     assert {"Novotná and Beneš (2017", "Beneš et al. (2017"} <= set(cited)
     for citation in cited:
         first = re.sub(r"^(Later|Instead|Finally|First), ", "", citation).split()[0].rstrip(",")

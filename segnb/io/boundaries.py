@@ -13,7 +13,7 @@ import shapely
 from ..checks import Array
 from ..geometry.polygons import Polygon
 from ..geometry.windows import Rectangle, Window
-from ..networks.outlines import shape_of
+from ..networks.outlines import scaled, shape_of
 from ..notes import Note
 from .cleaning import stray_point
 from .columns import Layout
@@ -28,6 +28,16 @@ class Boundary(NamedTuple):
 
     window: Window
     corners: Polylines
+
+
+class _InMicrometres(Polygon):
+    """A window that was scaled by ``pixel_size``, and must not be scaled again."""
+
+
+def in_micrometres(window: Window, pixel_size: float | None) -> Window:
+    if pixel_size is None or isinstance(window, _InMicrometres):
+        return window
+    return _InMicrometres(scaled(window, pixel_size))
 
 
 def boundaries_of(given: Any, options: Options) -> list[Boundary]:

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..checks import LimitError
+from ..geometry.polygons import Polygon
 from ..geometry.windows import Window
 from ..networks.findings import Reading, findings
 from ..networks.network import Network, network_in
 from ..networks.outlines import drawn_boundary, scaled
 from ..networks.snap import better_edge, better_snap
 from ..notes import Note
-from .boundaries import Boundary, boundaries_of, window_of
+from .boundaries import Boundary, boundaries_of, in_micrometres, window_of
 from .cleaning import are_duplicates, as_one_map, cleaned, joined, smoothed, stray_point
 from .options import Options
 from .polylines import LEAST_EVIDENCE, Polylines
@@ -71,13 +72,13 @@ def read_lines(given: Any, boundary: Any, options: Options, as_stored: bool = Fa
         lines = as_one_map(sources, names, options)
     window, notes = window_of(boundaries, for_boundary, lines) if boundaries else (None, [])
     if options.pixel_size:
-        lines = _in_micrometres(lines, options.pixel_size)
-        sources = [_in_micrometres(source, options.pixel_size) for source in sources]
-        window = window and scaled(window, options.pixel_size)
+        lines = _scaled_lines(lines, options.pixel_size)
+        sources = [_scaled_lines(source, options.pixel_size) for source in sources]
+        window = window and in_micrometres(window, options.pixel_size)
     return Drawn(lines.noting(*notes), window, list(zip(names, sources, strict=True)))
 
 
-def _in_micrometres(lines: Polylines, pixel_size: float) -> Polylines:
+def _scaled_lines(lines: Polylines, pixel_size: float) -> Polylines:
     if lines.crs is not None:
         raise ValueError("This map has a coordinate system, and no pixels. Leave out pixel_size=.")
     return lines._replace(vertices=lines.vertices * pixel_size)
@@ -122,7 +123,7 @@ class Map:
 
     def as_given(self, window: Window) -> Window:
         """The window in the units of the file, in which a boundary must be given."""
-        return scaled(window, 1 / self.pixel_size) if self.pixel_size else window
+        return Polygon(scaled(window, 1 / self.pixel_size)) if self.pixel_size else window
 
     def on_the_page(self, directions: Any) -> Any:
         """Angles from the x axis to the y axis, as anticlockwise angles on the page, or back."""

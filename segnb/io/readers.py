@@ -5,9 +5,8 @@ from typing import Any
 from ..geometry.segments import Segments, is_same, segments_from_ends
 from ..geometry.windows import Window
 from ..networks.network import Network
-from ..networks.outlines import scaled
 from ..notes import warn_user
-from .boundaries import boundaries_of, window_of
+from .boundaries import boundaries_of, in_micrometres, window_of
 from .chords import segments_of, signs_of_misfit
 from .cleaning import joined
 from .maps import map_of, read_lines, read_map
@@ -114,7 +113,7 @@ def read_window(path: Any, **options: Any) -> Window:
     chosen = options_of(options)
     window, notes = window_of(boundaries_of(path, chosen), chosen, None)
     warn_user(*notes)
-    return scaled(window, chosen.pixel_size) if chosen.pixel_size else window
+    return in_micrometres(window, chosen.pixel_size)
 
 
 def pattern_and_window(x: Any, window: Any) -> tuple[Segments, Window]:

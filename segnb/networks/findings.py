@@ -127,14 +127,20 @@ def _wide_snap(network: Network) -> Note | None:
     return Note(fact, "snap", 'Try snap="auto".', snap="auto")
 
 
-def _loose_boundary(network: Network, reading: Reading) -> Note | None:
-    """Compare the cut ends with the number of times that traces should cross the boundary."""
+def expected_cuts(network: Network) -> float:
+    """How many ends the boundary would cut, if the traces went on beyond it."""
     window = network.window
     sides = np.concatenate([np.diff(ring, axis=0) for ring in window.rings()])
     lengths, edges = np.histogram(network.directions, 60, (0, np.pi), weights=network.lengths)
     angles = (edges[1:] + edges[:-1]) / 2
     widths = np.abs(sides @ [np.sin(angles), -np.cos(angles)]).sum(axis=0)
-    expected = widths @ lengths / window.area
+    return float(widths @ lengths / window.area)
+
+
+def _loose_boundary(network: Network, reading: Reading) -> Note | None:
+    """Compare the cut ends with the number of times that traces should cross the boundary."""
+    window = network.window
+    expected = expected_cuts(network)
     cut = np.sum(network.ends.kinds == CUT)
     if not reading.cuts or cut >= expected / 2 - 2 * np.sqrt(expected / 2):
         return None

@@ -169,8 +169,8 @@ def _outline(pieces: Segments, owners: Array) -> shapely.Geometry:
     return inner
 
 
-def scaled(window: Window, factor: float) -> Polygon:
-    return Polygon(shapely.transform(shape_of(window), lambda points: points * factor), window.crs)
+def scaled(window: Window, factor: float) -> shapely.Geometry:
+    return shapely.transform(shape_of(window), lambda points: points * factor)
 
 
 def without_slits(window: Window, width: float) -> Window:

@@ -99,13 +99,19 @@ def map_and_rose(
         figure.legend(*left.get_legend_handles_labels(), loc="outside upper center", ncols=3)
 
 
-def densities(figure: Figure, found: Map, x: Segments, fit: ConditionalFit | None) -> None:
+def densities(
+    figure: Figure,
+    found: Map,
+    x: Segments,
+    of_directions: ConditionalFit | None,
+    of_lengths: ConditionalFit | None,
+) -> None:
     """Histograms of the directions and lengths of all the segments, and the reference laws."""
     figure.set_size_inches(8, 3.4)
     left, right = figure.subplots(1, 2)
-    plots.draw_directions(left, x.directions, fit, half_turn=found.on_the_page(180))
+    plots.draw_directions(left, x.directions, of_directions, half_turn=found.on_the_page(180))
     left.set(xticks=range(0, 181, 45), xlabel="direction (°)")
-    plots.draw_lengths(right, x.lengths, fit, found.unit)
+    plots.draw_lengths(right, x.lengths, of_lengths, found.unit)
     figure.legend(*left.get_legend_handles_labels(), loc="outside upper center", ncols=3)
 
 

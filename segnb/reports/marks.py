@@ -40,7 +40,7 @@ def as_observed(x: Segments) -> Sample:
     def variance(terms: Array) -> Array:
         independent = (terms**2).sum(axis=1) * len(x) / max(len(x) - 1, 1)
         return np.maximum(
-            independent * patches.widening(max(len(x), 2)), patches.between_tiles(terms, members)
+            independent * patches.widening(len(x)), patches.between_tiles(terms, members)
         )
 
     return Sample(x, np.full(len(x), 1 / len(x)), variance)
@@ -120,6 +120,7 @@ def direction_and_alignment(sample: Sample, found: Map) -> tuple[Estimate, Estim
     doubled = 2 * (found.on_the_page(sample.x.directions) - main[0])
     (alignment, _), (along, across) = mean_of(sample, np.array([np.cos(doubled), np.sin(doubled)]))
     low, high = _limits_of_alignment(sample.shares, 1 - np.cos(doubled), along)
+    alignment = round(alignment, 12)  # or an alignment of 0 is a rounding error
     high = max(high, alignment)
     # Without a main direction, each coordinate of exp(2iφ) has the variance 1/2, which is half of
     # the total. The second term allows for weights that are too unequal to estimate that total.

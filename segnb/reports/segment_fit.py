@@ -15,6 +15,7 @@ from ..estimators.conditional_fit.result import ConditionalFit
 from ..estimators.conditional_fit.steps import estimate
 from ..geometry.segments import Segments
 from ..io.maps import Map
+from ..networks.findings import expected_cuts
 from ..networks.nodes import CUT
 from ..networks.outlines import perimeter
 from ..potentials import Crossing
@@ -49,7 +50,7 @@ def edge_of(found: Map, x: Segments, settings: dict[str, Any]) -> tuple[Setting,
         ]
     if found.drawn or clipped not in (None, True):
         return setting, []
-    if gap := _gap(x, setting):
+    if gap := _gap(x, setting, expected_cuts(network)):
         remark = (
             "Many segments stop just short of the boundary, so an end within "
             f"{number(gap)}{found.unit} of it counts as cut."
@@ -60,8 +61,12 @@ def edge_of(found: Map, x: Segments, settings: dict[str, Any]) -> tuple[Setting,
     return setting, []
 
 
-def _gap(x: Segments, setting: Setting) -> float | None:
-    """The distance from the boundary at which ends pile up, as they do where mapping stopped."""
+def _gap(x: Segments, setting: Setting, expected: float) -> float | None:
+    """The distance from the boundary at which ends pile up, as they do where mapping stopped.
+
+    A few ends pile up inside any outline that was drawn around them. So the piles must have most of
+    the cut ends that are ``expected``.
+    """
     window = setting.window
     ends = x.endpoints.reshape(-1, 2)
     widest = min(x.lengths.mean(), window.area / perimeter(window) / 2)
@@ -71,7 +76,8 @@ def _gap(x: Segments, setting: Setting) -> float | None:
     by_area = len(ends) * edges[1] * perimeter(window) / window.area
     further_in = np.array([counts[k + 1 :].mean() for k in range(25)])
     is_pile = pdtrc(counts[:25] - 1, 2 * np.maximum(by_area, further_in)) < 1e-4
-    if is_pile.any():
+    cut = counts[:25][is_pile].sum() + np.sum(gaps <= setting.tolerance)
+    if is_pile.any() and cut > 2 / 3 * expected:
         return float(f"{1.05 * edges[1:26][is_pile].max():.2g}")
     return next((note.advice["clipped"] for note in edge_caution(x, setting)), None)
 

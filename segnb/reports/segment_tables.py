@@ -91,10 +91,10 @@ def withhold_all(table: "pd.DataFrame", fit: ConditionalFit, found: Map) -> str:
     return f"{names} corrected values are withheld, because {reason}."
 
 
-def withhold_some(table: "pd.DataFrame", parts: int, sets: list[float]) -> list[str]:
+def withhold_some(table: "pd.DataFrame", parts: int) -> list[str]:
     """Withhold single corrected rows, and say why."""
     sentences = []
-    if sets:  # the sentence on the sets gives the reason
+    if np.isnan(table.loc["observed direction", "value"]):  # its own sentence gives the reason
         table.loc["main direction"] = np.nan
     if parts > 1:
         table.loc["tau"] = np.nan

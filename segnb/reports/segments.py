@@ -55,8 +55,9 @@ class SegmentReport(Report):
             directions = self._x.directions
             figures.map_and_rose(figure, self._map, directions, self._sets, self._parts, False)
         else:
-            is_given = np.isfinite(self.table["value"].get("alignment", np.nan))
-            figures.densities(figure, self._map, self._x, self.fit if is_given else None)
+            values = self.table["value"].reindex(["alignment", "reference mean length"])
+            fits = [None if np.isnan(value) else self.fit for value in values]
+            figures.densities(figure, self._map, self._x, *fits)
 
 
 def analyse_segments(
@@ -117,7 +118,7 @@ def analyse_segments(
         )
     choices = segment_fit.choices(result, found, seed)
     table = _table(result, observed, choices)
-    verdict, results = _conclude(table, result, found, len(parts), sets)
+    verdict, results = _conclude(table, result, found, len(parts))
     if found.drawn:  # our own outline cuts fibres that the map has whole
         table = table.drop(FROM_ENDS, errors="ignore")
     choices.loc[:, table["value"].isna()] = np.nan  # what is withheld stays so in every row
@@ -161,9 +162,10 @@ def _segments(found: Map) -> tuple[Segments, list[str]]:
 
 def _parts(found: Map, x: Segments) -> list[Window]:
     """The outline that we draw cuts segments, so a cell gets a wider one that keeps them whole."""
+    parts = parts_of(found)
     groups = separate_groups(x, np.arange(len(x))) if found.drawn else []
-    if len(groups) < 2:
-        return parts_of(found)
+    if len(groups) < min(len(parts), 2):  # the boundary was given, or has a part that is no group
+        return parts
     return [outline_around(group) for group, _ in groups]
 
 
@@ -181,7 +183,7 @@ def _table(
 
 
 def _conclude(
-    table: "pd.DataFrame", result: segment_fit.Result, found: Map, parts: int, sets: list[float]
+    table: "pd.DataFrame", result: segment_fit.Result, found: Map, parts: int
 ) -> tuple[str, list[str]]:
     """Withhold from the table what is unreliable. Return the verdict, and sentences on the rest."""
     reason = segment_tables.withhold_all(table, result.fit, found)
@@ -190,5 +192,5 @@ def _conclude(
     sentences = [] if found.network.many_junctions else segment_sentences.interaction(a, verdict)
     if reason:
         return verdict, [*sentences, reason]
-    reasons = segment_tables.withhold_some(table, parts, sets)
+    reasons = segment_tables.withhold_some(table, parts)
     return verdict, [*sentences, segment_sentences.corrected(table, result.fit, found), *reasons]

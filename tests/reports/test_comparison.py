@@ -148,6 +148,12 @@ def test_saving_replaces_a_comparison_and_nothing_else(cells, tmp_path):
         comparison.save(tmp_path)
 
 
+def test_a_rounding_error_is_no_difference():
+    model = sg.SegmentProcess(sg.Rectangle(*BOX), 200, lengths=0.1, contained=True)
+    reports = {k: sg.analyse_segments(model.sample(k), BOX, simulations=0) for k in range(2)}
+    assert sg.compare(reports).differences.loc["1", "observed mean length"].tolist() == [0, 0, 0]
+
+
 def test_a_map_without_a_fit_still_has_its_observed_rows(cells):
     few = sg.analyse_segments(cell(np.random.default_rng(0))[:6], outline_of_cell())
     comparison = sg.compare({"few": few, "many": cells["cell 0"]})

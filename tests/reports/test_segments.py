@@ -205,6 +205,25 @@ def test_two_close_cells_are_numbered_and_each_is_one_more_call():
     plt.close()
 
 
+@pytest.mark.parametrize("draw", [cell, several_cells])
+def test_the_fibres_of_a_part_are_whole_and_contained(draw):
+    image = draw(np.random.default_rng(0))
+    reports = [analyse(image, part) for part in analyse(image).parts]
+    assert all(report.fit.setting.contained for report in reports)
+    assert sum(report.table.loc["segments", "value"] for report in reports) == len(image)
+
+
+def test_a_window_in_micrometres_is_not_scaled_again():
+    options = {"pixel_size": 0.13}
+    window = sg.read_window((0, 0, 500, 500), **options)
+    assert window.area == pytest.approx(65**2)
+    assert len(analyse(500 * REPELLING, window, options=options).fit.pattern) == len(REPELLING)
+
+
+def test_one_segment_has_no_interval():
+    assert "is 0.5 (with no finite interval)" in analyse([[0.1, 0.1, 0.4, 0.5]], BOX).conclusions[0]
+
+
 def test_a_part_that_was_cut_from_a_field_is_analysed_as_cut():
     image = np.vstack([field(np.random.default_rng(seed)) + 2 * seed for seed in range(2)])
     report = analyse(image, analyse(image).parts[1])

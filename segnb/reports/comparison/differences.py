@@ -104,7 +104,9 @@ def differences(groups: Groups, rows: "pd.Index") -> "pd.DataFrame":
     for name in others:
         biased = CORRECTED if shapes_differ(groups, name) else []
         for quantity in quantities:
-            estimate = _difference(of_first[quantity], rows_of(groups[name], quantity))
+            estimate = np.array(_difference(of_first[quantity], rows_of(groups[name], quantity)))
+            rounding = 1e-9 * np.nanmax(np.abs(of_first[quantity][:, 0]), initial=0)
+            estimate[np.abs(estimate) < rounding] = 0
             found[name, quantity] = WITHHELD if quantity in biased else estimate
     index = pd.MultiIndex.from_tuples(found, names=["group", "quantity"])
     return pd.DataFrame(list(found.values()), index, ["value", "low", "high"])

@@ -41,15 +41,9 @@ def of_fractures(reports: list[FractureReport]) -> tuple[list[Entry], str]:
     """The results with the largest ``shortest`` and cut-offs, and a sentence on these."""
     shortest = max(report.table.loc["shortest", "value"] for report in reports)
     fits = [_fit(report, shortest) for report in progress(reports, len(reports), "refitting")]
-    cut_off = shortest
-    for report, fit in zip(reports, fits, strict=True):
-        if fit is not None and "cut-off" in report.table.index:
-            own = report.table.loc["cut-off", "value"]
-            cut_off = max(cut_off, own if fit is report.fit else tails.default_cut_offs(fit)[0])
-    with_exponent = [
-        report.table["value"] for report in reports if "exponent" in report.table.index
-    ]
-    higher = max([cut_off, *(values["exponent cut-off"] for values in with_exponent)])
+    own = [_own_tail(report, fit) for report, fit in zip(reports, fits, strict=True)]
+    cut_off = max([shortest, *(tail.cut_off for tail in own if tail)])
+    higher = max([cut_off, *(tail.exponent_cut_off for tail in own if tail)])
     entries = [
         _entry(report, fit, shortest, cut_off, higher)
         for report, fit in zip(reports, fits, strict=True)
@@ -72,6 +66,14 @@ def _fit(report: FractureReport, shortest: float) -> GrowthFit | None:
     with suppress(FitError, LimitError):
         return best_fit(report._map, list(report._sets), np.inf, settings)[0]
     return None
+
+
+def _own_tail(report: FractureReport, fit: GrowthFit | None) -> tails.Tail | None:
+    if fit is None or report._tail is None:
+        return None
+    if fit is report.fit:
+        return report._tail
+    return tails.choose_tail(fit, tails.default_cut_offs(fit))
 
 
 def _entry(

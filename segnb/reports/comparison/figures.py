@@ -22,6 +22,8 @@ def _colours(groups: Groups) -> list[Any]:
 
 
 def _legend(figure: Figure, groups: Groups, **style: Any) -> None:
+    if len(groups) > 30:  # their colours cannot be told apart
+        return
     handles = [Line2D([], [], color=colour, **style) for colour in _colours(groups)]
     legend = figure.legend(
         handles, ["name"] * len(groups), loc="outside right upper", ncols=len(groups) // 16 + 1

@@ -69,8 +69,8 @@ def findings(differences: "pd.DataFrame", unit: str) -> list[str]:
         )
     if unclear:
         sentences.append(
-            f"There is no clear difference in {listed(unclear, 'or')}, although a small one can "
-            "be missed."
+            f"No interval shows a clear difference in {listed(unclear, 'or')}, although a small "
+            "difference can be missed."
         )
     return sentences
 
