@@ -481,6 +481,19 @@ def reports():
     print(f"  a cell of {len(cell)} fibres, without the test: {took:.2f} s")
 
 
+def comparisons():
+    """Many cells, without the test of the model"""
+    model = sg.SegmentProcess(SQUARE, 170, -0.5, lengths=stats.gamma(4, scale=0.03), contained=True)
+    cells = [model.sample(seed) for seed in range(100)]
+    start = time.perf_counter()
+    found = {k: sg.analyse_segments(x, SQUARE, simulations=0) for k, x in enumerate(cells)}
+    took = time.perf_counter() - start
+    print(f"  100 cells of {np.mean([len(x) for x in cells]):.0f} fibres: {took:.1f} s")
+    print(
+        f"  their comparison: {seconds(lambda: sg.compare(found, {k: k % 2 for k in found})):.2f} s"
+    )
+
+
 def start_up():
     """A new process, with the compiled code cached"""
     draw = "segnb.SegmentProcess(segnb.Disc(0.5), 1000, -0.5, lengths=0.12).sample(0)"
@@ -497,7 +510,8 @@ def start_up():
 if __name__ == "__main__":
     sg.fit(PAPER.sample(0), SQUARE, rng=0, within=0.12)  # compile, or load the cache
     parts = proposals, mixing, crossings, structures, scaling, options, million, cores
-    for part in (*parts, strauss_fit, growth, drawn_growth, joining, reading, reports, start_up):
+    parts += strauss_fit, growth, drawn_growth, joining, reading, reports, comparisons, start_up
+    for part in parts:
         if not sys.argv[1:] or part.__name__ in sys.argv[1:]:
             print(part.__doc__, flush=True)
             part()
