@@ -271,9 +271,9 @@ sg.check_mean("mean count with a = 0", counts, model.tau * window.area)
 # **If you have a map of your own,** start with a template. Each is a short notebook in which you
 # give only the name of the file, and the boundary of the map if you have it. The command `make lab`
 # makes a private copy of each, and in JupyterLab the following links open these copies. Use the
-# [template for segments](my_work/template_segments.ipynb) if your fibres or faults cross each other,
-# and the [template for fractures](my_work/template_fractures.ipynb) if many of them end on each
-# other. Each template tells you if the other suits your map better. Then read chapter 7 (for
+# [template for segments](my_work/template_segments.ipynb) if your fibres or faults cross each
+# other, and the [template for fractures](my_work/template_fractures.ipynb) if many of them end on
+# each other. Each template tells you if the other suits your map better. Then read chapter 7 (for
 # segments) or chapter 10 (for fractures), to learn what can mislead you.
 #
 # ## 0.5 A plan for lecturers

@@ -602,8 +602,8 @@ plots.interact(
 # $$
 #
 # So the integral must stop at this bound, which lies below $l_j$. This does not change the
-# denominator of (5.6), because the exact observed density is zero beyond the bound. But $f_1$ is not
-# zero there. So the numerator of (5.6), which we took to be 1, should be
+# denominator of (5.6), because the exact observed density is zero beyond the bound. But $f_1$ is
+# not zero there. So the numerator of (5.6), which we took to be 1, should be
 #
 # $$
 # F_1\Big(\sqrt{1 - 4w_j^2}\Big), \tag{5.10}
@@ -617,8 +617,8 @@ print(f1.cdf(np.sqrt(1 - 4 * ring_middles**2)).round(2))
 
 # %% [markdown]
 # In the outermost ring, the numerator should be 0.66, and not 1. So the constant (5.6) gives the
-# outer rings too much weight. The model also multiplies each ring by the factor $e^{bd}$, and $d$ is
-# largest in the outer rings. To match the data, the estimator must lower this factor, and so it
+# outer rings too much weight. The model also multiplies each ring by the factor $e^{bd}$, and $d$
+# is largest in the outer rings. To match the data, the estimator must lower this factor, and so it
 # chooses too small a $b$.
 #
 # ### A test without noise

@@ -652,8 +652,9 @@ accuracy.round(2)
 #
 # We simulate rectangular cells, each with a random long axis. The reference directions have a von
 # Mises law around this axis. Real cells differ from each other, so the sharpness $\kappa$ of this
-# law varies from cell to cell. We save two files for each cell, as a biologist would have them: its
-# fibres, and the corners of its outline.
+# law varies from cell to cell. Its typical value is 1.5 without the drug, and 0.5 with it. We save
+# two files for each cell, as a biologist would have them: its fibres, and the corners of its
+# outline.
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -694,10 +695,10 @@ for group in ("untreated", "treated"):
         groups[name] = group
 
 # %% [markdown]
-# The second step is to compare the groups. The function `sg.compare` reduces each cell to one number
-# for each quantity, such as its alignment. The alignment is the mean of $\cos 2\varphi$, where
-# $\varphi$ is measured from the cell's own main direction. For each quantity, the function gives the
-# difference between the means of the groups, with the interval of Welch (1947).
+# The second step is to compare the groups. The function `sg.compare` reduces each cell to one
+# number for each quantity, such as its alignment. The alignment is the mean of $\cos 2\varphi$,
+# where $\varphi$ is measured from the cell's own main direction. For each quantity, the function
+# gives the difference between the means of the groups, with the interval of Welch (1947).
 
 # %%
 comparison = sg.compare(reports, groups)
@@ -714,17 +715,17 @@ sg.check_that(change["high"] < 0, "the treated cells are less aligned")
 # minus that of the untreated cells, with its 95% interval. This form of figure is that of Ho et al.
 # (2019).
 #
-# The interval for the alignment lies below 0, so the comparison finds the effect of the drug. If you
-# print `comparison`, it says this in sentences, and names any cell whose report has a doubt. Section
-# B.10 gives its rules.
+# The interval for the alignment lies below 0, so the comparison finds the effect of the drug. If
+# you print `comparison`, it says this in sentences, and names any cell whose report has a doubt.
+# Section B.10 gives its rules.
 #
 # ### Why the cell is the unit
 #
-# Our interval treats each group as ten observations, although the group has about a thousand fibres.
-# Could we not gain precision by counting every fibre? To find out, we draw two groups of five cells
-# from the *same* model, 100 times. A test at the 5% level should then reject in about 5% of the
-# experiments. We apply Welch's test to the values of $\cos 2\varphi$, once with the mean of each
-# cell as the unit, and once with each fibre.
+# Our interval treats each group as ten observations, although the group has about a thousand
+# fibres. Could we not gain precision by counting every fibre? To find out, we draw two groups of
+# five cells from the *same* model, 100 times. A test at the 5% level should then reject in about 5%
+# of the experiments. We apply Welch's test to the values of $\cos 2\varphi$, once with the mean of
+# each cell as the unit, and once with each fibre.
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]

@@ -446,7 +446,8 @@ def ordered_map(rho, rng):
 # %% [markdown]
 # A map reveals its order at its junctions, because a host is older than the trace that ends on it.
 # So we count the share of the junctions at which the host is the longer of the two. We compute this
-# share for several values of $\rho$, and read off the $\rho$ that gives the share of one more map.
+# share for several values of $\rho$. We then draw a test map, and find the $\rho$ that matches its
+# share.
 
 
 # %%
@@ -472,10 +473,11 @@ sg.check_that(abs(ours - theirs) < 0.15, "the two estimates agree")
 # rises steadily with $\rho$.
 #
 # Our code used the true law of the lengths, which `sg.fit_growth` does not know. So it finds $\rho$
-# and the law together, by the iteration (9.6). It multiplies the hazard of the EM by a factor that
-# may grow with the length. It adjusts $\rho$ and this factor until simulated maps give the same
-# share of longer hosts, and the same EM estimates, as the real map. We fit ten maps with
-# $\rho = 0.7$, first with the false assumption `order=0`, and then by default.
+# and the law together, by the iteration (9.6). The tail of the EM is too heavy, so the fit
+# multiplies its hazard by a factor that may grow with the length. It adjusts $\rho$ and this factor
+# until simulated maps give the same share of longer hosts, and the same EM estimates, as the real
+# map. We fit ten maps with $\rho = 0.7$, first with the false assumption `order=0`, and then by
+# default.
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -626,10 +628,10 @@ pd.DataFrame(rows, index=found.columns).T
 # lengths are below 0.5, the exponent is nearly 1.9 instead of 1.5. The median and $\hat\tau$ are
 # too small, and $\hat\beta$ is about half the truth.
 #
-# Such stops add a nearly constant term to the hazard $\alpha/r$. But a law that truly falls off
-# faster than a power law has the same hazard, so a map cannot tell the two apart. The fit therefore
-# does not correct the exponent. Instead, if you give `shortest`, it takes the lower limit of the
-# exponent's interval from a fit with such a term (section B.8).
+# Such stops add a nearly constant term to the hazard $\alpha/r$. But this sum is also the hazard of
+# a law with a lighter tail, so a map cannot tell the two apart. The fit therefore does not correct
+# the exponent. Instead, if you give `shortest`, it takes the lower limit of the exponent's interval
+# from a fit with such a term (section B.8).
 #
 # ## 10.7 The answer for Salza
 #
@@ -714,8 +716,8 @@ sg.check_that(gaps.loc[1:] <= 2, "the power law is not rejected from 1 m on")
 #
 # ### Step 3: do our choices matter?
 #
-# The intervals describe only the randomness of the map. So the method `sensitivity` repeats the fit
-# with four other reasonable choices.
+# The intervals take our choices, such as the boundary, as given. So the method `sensitivity`
+# repeats the fit with four other reasonable choices.
 
 # %%
 grown.sensitivity().round(2)
@@ -738,8 +740,8 @@ for name, other in others.items():
     print(f"{name}: exponent {alpha:.2f}")
 
 # %% [markdown]
-# Among these choices, the exponent depends mainly on the boundary, and falls to about 0.8 if we
-# move the boundary inward. A count shows how much the longest traces tell us.
+# The exponent changes most if we move the boundary inward by 0.5 m, when it falls to about 0.8. A
+# count shows how much the longest traces tell us.
 
 # %%
 is_whole = np.all(salza.ends.kinds == 0, axis=1)[salza.lengths > 9]

@@ -446,8 +446,9 @@ for k, name in enumerate(["E", "n", "Σ cos 2φ"]):
 #   thinning. *Naval Res. Logist. Quart.* 26, 403–413. [published course notes]
 # - Li, J. and Zhang, S.-L. (2009). Finite-size scaling in stick percolation. *Phys. Rev. E* 80, 040104.
 #   [published reference lists; the value of the threshold is from the abstract of arXiv:2603.05374]
-# - Liang, K.-Y. and Zeger, S. L. (1986). Longitudinal data analysis using generalized linear models.
-#   *Biometrika* 73, 13–22. doi:10.1093/biomet/73.1.13. [the references of statistical packages]
+# - Liang, K.-Y. and Zeger, S. L. (1986). Longitudinal data analysis using generalized linear
+#   models. *Biometrika* 73, 13–22. doi:10.1093/biomet/73.1.13. [the references of statistical
+#   packages]
 # - Mardia, K. V. and Jupp, P. E. (1999). *Directional Statistics*. Wiley. [the paper]
 # - Mauldon, M. (1998). Estimating mean fracture trace length and density from observations in
 #   convex windows. *Rock Mech. Rock Eng.* 31, 201–216.

@@ -315,13 +315,13 @@ fit.summary().round(2)
 # | the caution says | it appears when | the report on segments |
 # | --- | --- | --- |
 # | The model for fractures suits the map. | Many segments end on others, by the rule of section B.8. The chords of bent traces hide this, so for those `sg.read_segments` gives the warning. | withholds $a$ and the corrected values. |
-# | The estimate of $a$ is positive. | The caution names the usual causes, unless the interval for $a$ contains 0. | corrects, by assuming $a = 0$ for the other rows. |
+# | The estimate of $a$ is positive. | $\hat a > 0$. If the interval for $a$ excludes 0, the caution names the usual causes. | corrects, by assuming $a = 0$ for the other rows. |
 # | There is almost no room in some directions. | One more segment, in the most crowded direction, would raise $\hat\tau$ by more than 10%. | widens. The fit's own upper limit for $\tau$ includes that segment, and is infinite if the segment would double $\hat\tau$. |
 # | A few segments carry most of the weight. | The effective sample size is less than 10% of the number of segments. | widens, or withholds by the rule of section B.10. |
 # | Some segments are left out of $\tau$. | They fit inside the boundary in one position only. | withholds the corrected values. |
 # | The pattern looks clipped. | Unusually many endpoints lie at the boundary. | corrects, by choosing `clipped`. |
 # | Some segments are long compared with the map. | More than 10% of the total length is in segments longer than half the width of the window. | widens the mean length, or withholds the corrected values if the count of ends contradicts them. |
-# | The intervals are rough. | There are fewer than 30 segments, or fewer than 5 interacting pairs. | widens, by the tiles and by one more segment. |
+# | The intervals are rough. | There are fewer than 30 segments, or fewer than 5 interacting pairs. | widens, as section B.10 describes. |
 # | The integration error is not small. | It is over a third of the standard error. | widens, because the standard error includes it. |
 #
 # ## B.6 Simulation studies
@@ -576,7 +576,7 @@ folder.cleanup()
 #
 # | the message says | it appears when | the report on fractures |
 # | --- | --- | --- |
-# | Y ends are at the very end of another line. | You passed `join=False`, or the lines meet at corners. If most Y ends are such, and they make a tenth of all ends, the fit raises `FitError`. | corrects, by joining. Corners remain a doubt, because the map does not show which line ends. |
+# | Ends that lie on another line are at its very end. | You passed `join=False`, or the lines meet at corners. If most Y ends are such, and they make a tenth of all ends, the fit raises `FitError`. | corrects, by joining. Corners remain a doubt, because the map does not show which line ends. |
 # | Lines cross themselves. | More than 1% of the lines do. | has a doubt, because the map does not show where to split them. |
 # | `snap` is too tight. | The gaps of the free ends have a clear peak beyond your `snap`, as in Figure 9.7. | corrects, unless you gave `snap`. |
 # | `snap` is too wide, or no `snap` is safe. | More than about a quarter of the free ends would be read as junctions. | corrects, by simulating the false junctions, and has a doubt. |
@@ -830,11 +830,12 @@ plt.show()
 #
 # - If many ends lie at one distance inside a given boundary, then mapping stopped there, and these
 #   ends count as cut. If the boundary cuts no segment, the segments are taken to be contained.
-# - Boxes have twice the mean length as their side. They are used if the boundary was drawn, or has
-#   several parts. Otherwise they are used if they move $\hat a$ out of its interval.
+# - Boxes have twice the mean length as their side. They are used if you gave no boundary, or if it
+#   has several parts. Otherwise they are used if they move $\hat a$ out of its interval.
 # - The verdict on the interaction says on which side of 0 the interval for $a$ lies. If $\hat a$ is
 #   positive, the corrected rows come from a fit with $a = 0$. If no whole segment crosses another,
-#   they come from a fit with $a = -\infty$. Then $Z$ is the area of the positions that cross nothing.
+#   they come from a fit with $a = -\infty$. Then $Z$ is the area of the positions that cross
+#   nothing.
 # - One global envelope test compares both the centres and the ends with simulations that move the
 #   segments.
 #
@@ -843,18 +844,19 @@ plt.show()
 # - The mean length, the main direction and the alignment are means over the segments. The observed
 #   rows give equal weights to all the segments, and the corrected rows use the weights $1/Z$.
 # - The error of each mean is a sum with one term for each segment. The fibres of a bundle err
-#   together, so we also add these terms over each of eight tiles. The spread of the eight sums gives
-#   a second interval, with Student's $t$ (Liang and Zeger, 1986). The report keeps the wider one.
+#   together, so we also add these terms over each of eight tiles. The spread of the eight sums
+#   gives a second interval, with Student's $t$ (Liang and Zeger, 1986). The report keeps the wider
+#   one.
 # - The upper limit of a mean length allows for one more long segment with a large weight. The lower
 #   limit of an alignment allows for one more segment that lies across the others.
-# - If a given boundary cuts segments, the row "mean length from ends" is the total length divided by
-#   half the number of uncut ends (Mauldon, 1998). It includes the segments that are too long for the
-#   map. The upper limit of the corrected mean length is at least that of this row.
-# - The clear peaks of the directions are found as for fractures. If there are several, each gets the
-#   rows "direction, set k" and "share, set k", which are observed values.
-# - Each interval is widened, if need be, to include the estimates under the other choices. Unless the
-#   segments are contained, one choice is the boundary moved inward by half the mean length. If
-#   $\hat a = -\infty$, one choice is the upper limit of $a$.
+# - If a given boundary cuts segments, the row "mean length from ends" is the total length divided
+#   by half the number of uncut ends (Mauldon, 1998). It includes the segments that are too long for
+#   the map. The upper limit of the corrected mean length is at least that of this row.
+# - The clear peaks of the directions are found as for fractures. If there are several, each gets
+#   the rows "direction, set k" and "share, set k", which are observed values.
+# - The report repeats the fit under other choices, and widens each interval to include these
+#   estimates. Unless the segments are contained, one fit moves the boundary inward by half the mean
+#   length. If $\hat a = -\infty$, one fit fixes $a$ at its upper limit.
 #
 # **What is withheld**
 #
@@ -863,27 +865,28 @@ plt.show()
 # | Fewer than 10 segments are whole. | There is no fit, and the table has only the observed rows. |
 # | The effective sample size is below 20, and also below half the number of whole segments. | the corrected rows and curves |
 # | Some segments are long (section B.5), and the corrected mean length is below the lower limit from the ends. | the corrected rows and curves |
-# | The upper limit of the corrected mean length is over 4 times the lower one, or that of $\tau$ is over 16 times. | that row, except for its lower limit |
+# | The upper limit of the corrected mean length is over 4 times the lower one, or that of $\tau$ is over 100 times. | that row, except for its lower limit |
 # | There are several sets, or a $\chi^2$ test at the 5% level does not reject that the observed or the corrected alignment is 0. | the main direction |
 # | The map has several parts. | $\tau$ |
 #
-# The attribute `parts` has a boundary for each part. If you gave no boundary, each is drawn a little
-# outside its group of segments (section B.8), as the outline of a cell would be. If many ends lie
-# on the group's convex hull, then the map was cut there, and that hull is the boundary.
+# The attribute `parts` has a boundary for each part. If you gave no boundary, each is drawn a
+# little outside its group of segments (section B.8), as the outline of a cell would be. If many
+# ends lie on the group's convex hull, then the map was cut there, and that hull is the boundary.
 #
 # ### Fractures
 #
 # - If each of several files has a clear direction of its own, these directions are the sets.
 #   Otherwise each clear peak of the directions begins a set, whose strike is the mean of its
 #   traces.
-# - The report follows the cautions of its fit, as section B.8 describes. Each time that it raises
-#   `shortest`, it leaves out a quarter of the uncut traces.
+# - The report follows the cautions of its fit, as section B.8 describes. While short traces are
+#   missing, it raises `shortest`, each time so as to leave out a quarter of the uncut traces.
 # - The lowest cut-off is the 10% quantile of the corrected lengths. The report names the families
-#   whose AIC there is within $2 + 0.04\, n \hat\rho^2$ of the best, where $n$ is the number of traces
-#   above the cut-off. The second term allows for an order of growth of another form than (10.5).
+#   whose AIC there is within $2 + 0.04\, n \hat\rho^2$ of the best, where $n$ is the number of
+#   traces above the cut-off. The second term allows for an order of growth of another form than
+#   (10.5).
 # - The other cut-offs are the 25%, 50%, 70% and 85% quantiles of the visible lengths above the
-#   lowest. If the power law is not named, its exponent comes from the first cut-off from which on
-#   it always ties with the best family.
+#   lowest. If the power law is not named, its exponent comes from the smallest cut-off such that it
+#   ties with the best family there, and at all the larger cut-offs.
 # - The other choices are those of `sensitivity`. For the exponent, the next larger cut-off is one
 #   more choice. Each interval is widened, if need be, to include the estimates under these choices.
 # - The row "connections per branch" is that of Sanderson and Nixon (2015), which is
@@ -898,19 +901,20 @@ plt.show()
 # - With `groups`, each map counts as one value, and the interval is that of Welch (1947).
 # - Without `groups`, the interval combines the two maps' own intervals, by the method of Zou and
 #   Donner (2008). The distance to the lower limit is $\sqrt{u^2 + v^2}$. Here $u$ is the distance
-#   from the second map's value to its lower limit, and $v$ is that from the first map's value to its
-#   upper limit. The upper limit is found likewise. A row such as P21 has no interval in a report, so
-#   its difference has none either.
+#   from the second map's value to its lower limit, and $v$ is that from the first map's value to
+#   its upper limit. The upper limit is found likewise. A row such as P21 has no interval in a
+#   report, so its difference has none either.
 # - A withheld or infinite value counts as missing. A difference is withheld if a group lacks over a
 #   quarter of its values, or if the missing shares of the two groups differ by more than 0.15.
-# - The corrected law of a cell leaves out the fibres that cannot fit into it. Let the width of a cell
-#   be four times its area divided by its perimeter. The corrected differences are withheld if the
-#   mean widths of two groups differ by over a quarter, unless 99% of the fibres are shorter than half
-#   of the smaller width.
-# - All maps of fractures get the largest of their values of `shortest`, and are fitted again if need
-#   be. They also get the largest of their cut-offs, both for the families and for the exponent.
-# - An alignment from $n$ segments is about $0.9/\sqrt n$ even if the directions are uniform. So weak
-#   alignments can be compared only between maps with similar numbers of segments.
+# - The corrected law of a cell leaves out the fibres that cannot fit into it. Let the width of a
+#   cell be four times its area divided by its perimeter. The corrected differences are withheld if
+#   the mean widths of two groups differ by over a quarter, unless 99% of the fibres are shorter
+#   than half of the smaller width.
+# - All maps of fractures get the largest of their values of `shortest`, and are fitted again if
+#   need be. They also get the largest of their cut-offs, both for the families and for the
+#   exponent.
+# - An alignment from $n$ segments is about $0.9/\sqrt n$ even if the directions are uniform. So
+#   weak alignments can be compared only between maps with similar numbers of segments.
 #
 # ### The kinds of doubt
 #
@@ -921,8 +925,8 @@ plt.show()
 # | median, branch | The map cannot determine the lengths of fractures, or `branch`. | It withholds them. |
 # | sets, short traces | Your own `sets` or `shortest` seems wrong. | Without your setting, it would correct this. |
 # | settings | No family of laws could be fitted above any of the `cut_offs` that you gave. | It withholds the families. |
-# | checks | For segments, the envelope test rejects the model. For fractures, the map has too few cut ends, or a statistic of `check` other than the junction angle is twice as far from its simulated mean as its limit is. | It widens its intervals by the tiles. It has a doubt, because the map does not show the cause. |
-# | parts | The map of segments has several parts, such as cells. | It withholds $\tau$, and hands over the parts. |
+# | checks | For segments, the envelope test rejects the model. For fractures, the map has too few cut ends, or a statistic of `check` other than the junction angle differs from its simulated mean by twice the difference that the check allows. | It widens its intervals by the tiles. It has a doubt, because the map does not show the cause. |
+# | parts | The map of segments has several parts, such as cells. | It withholds $\tau$, and puts a boundary for each part into `report.parts`. |
 # | boundary | Many ends lie at the boundary, although you gave `contained=True` or a smaller `clipped`. | Without your setting, it would correct this. |
 # | frames | Two files of segments cover mostly the same area. | It has a doubt, because the files may be one map. |
 #

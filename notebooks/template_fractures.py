@@ -89,16 +89,17 @@ print(report)
 # The rows of the table have these meanings.
 #
 # - P21 is the length of the traces per unit area. X nodes are crossings, Y nodes are junctions
-#   where one trace ends on another, and I nodes are free ends.
+#   where one trace ends on another, and I nodes are free ends. In "connections per branch", a
+#   branch is a piece of trace between two nodes, and a connection is an X or Y node.
 # - `tau` is the number of fractures per unit area, and `median length` is their corrected median.
 # - `stop` is the probability that a fracture stops when it meets an older one.
 # - `branch` measures how readily branches form. If `branch` × P21 = 2, for example, the next
 #   fracture is twice as likely to be a branch as to start in intact rock.
 # - `order` is 0 if long and short fractures formed at the same time, and 1 if the longest came
 #   first. The lengths are corrected for it.
-# - The last rows describe the corrected lengths above the cut-off. Under a power law whose
-#   `exponent` is $\alpha$, the share of the fractures that are longer than $r$ is proportional to
-#   $r^{-\alpha}$.
+# - The last rows describe the corrected lengths above `cut-off`, or for the exponent above
+#   `exponent cut-off`. Under a power law whose `exponent` is $\alpha$, the share of the fractures
+#   that are longer than $r$ is proportional to $r^{-\alpha}$.
 #
 # An empty row means that this map cannot determine the value.
 #
@@ -140,9 +141,9 @@ plt.show()
 # - `options` says how to read the file. If reading fails, the error names the option that you need.
 #   To count every end within 0.01 m of another trace as a junction, write
 #   `options = {"snap": 0.01}`.
-# - Short fractures are often unmapped, so the fit ignores the uncut traces below `shortest`. It
-#   then describes the fractures whose corrected length exceeds `shortest`, as `tau` and the median
-#   do. P21 and the counts still include all the traces.
+# - Short fractures are often unmapped, so the fit ignores the uncut traces below `shortest`. Then
+#   `tau` and the median refer to the fractures whose corrected length exceeds `shortest`. P21 and
+#   the counts still include all the traces.
 # - `strikes` are in degrees clockwise from north, as in `strikes = [70, 155]`.
 # - `cut_offs` is one cut-off, or a list. The laws are compared above the smallest.
 # - More `simulations` give steadier intervals.

@@ -32,6 +32,7 @@
 # 3. In JupyterLab, choose **Run → Run All Cells**.
 #
 # While `path` is `None`, the notebook shows our example, the faults of chapter 8, in kilometres.
+# That chapter also applies further tests to this map, some of which it fails.
 
 # %% tags=["parameters"]
 path = None  # your file, or a list of files that together form one map
@@ -82,10 +83,11 @@ print(report)
 # The rows of the table have these meanings.
 #
 # - The alignment is 1 if all the segments are parallel. It is 0 if no direction is preferred, but
-#   also if two equal groups lie at right angles. Such groups are called sets, and get their own rows.
+#   also if two equal groups lie at right angles. Such groups are called sets, and get their own
+#   rows.
 # - The directions are in radians, anticlockwise from the horizontal of the map below.
-# - The interaction `a` is 0 if the segments ignore each other, and negative if they avoid crossings.
-#   One more crossing makes a map $e^a$ times as likely.
+# - The interaction `a` is 0 if the segments ignore each other, and negative if they avoid
+#   crossings. One more crossing makes a map $e^a$ times as likely.
 # - The rows after `a` are corrected. The density `tau` is the number of segments per unit area that
 #   there would be if they ignored each other.
 #
@@ -133,9 +135,9 @@ plt.show()
 #   `options = {"y_downward": True, "pixel_size": 0.13}`. Lengths are then in micrometres.
 # - `contained = True` says that no segment can leave the boundary, as with the fibres of a cell. By
 #   default, this is assumed if you gave a boundary that cuts no segment.
-# - Crowded parts of a map have more crossings, which could be mistaken for attraction. So `within`
-#   is the width of a patch in which the crowding is about even. `False` says that it is even
-#   everywhere.
+# - Crowded parts of a map have more crossings, which could be mistaken for attraction. So the fit
+#   can compare the segments only within patches of the width `within`. `False` says that the
+#   crowding is even everywhere.
 # - `simulations` is the number of simulated maps that test the model. With 0, the test is skipped.
 #
 # ## Comparing cells or maps

@@ -86,7 +86,9 @@ def split_traces(count: str, column: object, joined: bool) -> Note:
 def _tip_to_tip(network: Network, reading: Reading) -> Note | None:
     if not (at_tips := ends_at_tips(network)):
         return None
-    count = f"{at_tips} of the {network.nodes.Y} Y ends are at the very end of another line."
+    count = (
+        f"Of the {network.nodes.Y} ends that lie on another line, {at_tips} are at its very end."
+    )
     return split_traces(count, reading.column, reading.joined)
 
 

@@ -21,7 +21,7 @@ STATISTICS = {
     "largest cluster": "The share of the length that is in the largest connected cluster",
     "isolated traces": "The share of the traces that meet no other",
     "spacing CV": "The coefficient of variation of the spacing between the traces",
-    "cut ends": "The number of ends on the boundary, without those of traces below shortest,",
+    "cut ends": "Among the traces over shortest, the number of ends on the boundary",
     "short traces": "The share of very short traces",
     "main direction": "The share of the length that runs near the most common direction",
     "host is longer": "The share of the junctions where a trace ends on a longer one",

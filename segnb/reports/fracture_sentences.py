@@ -60,8 +60,8 @@ def corrected(
         if fit.drawing.shortest:
             sentences.append(
                 "The corrected lengths may be longer still, and tau and branch larger, because a "
-                "junction with an unmapped short fracture looks like a free end. Only the lower "
-                "limit of an exponent allows for this."
+                "junction with an unmapped short fracture looks like a free end. We lowered the "
+                "lower limit of any exponent for this reason, and adjusted nothing else."
             )
     if withheld.reason:
         sentences.append(withheld.reason)

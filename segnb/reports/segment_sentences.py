@@ -44,7 +44,8 @@ def observed(table: "pd.DataFrame", sets: int, found: Map) -> list[str]:
     )
     if FROM_ENDS in table.index:
         lengths += (
-            " The boundary cuts some segments short, and a count of the ends gives the mean length "
+            " The boundary cuts some segments short. The total length, divided by half the number "
+            "of uncut ends, gives the mean length "
             f"{with_interval(table.loc[FROM_ENDS], found.unit)}."
         )
     alignment = table.loc["observed alignment"]
@@ -100,7 +101,8 @@ def checked(p_value: float | None) -> str:
     if p_value is None:
         return "The model was not tested against the map."
     return (
-        "One test compares the centres and the ends with simulations of the model, and the map "
+        "One test checks whether the midpoints cluster, and whether the ends touch other segments, "
+        "as in simulations of the model. The map "
         f"{'passes' if p_value > 0.05 else 'fails'} it (p = {number(p_value)})."
     )
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 FROM_ENDS = "mean length from ends"
 # If the ratio of its limits is larger than this, then only the lower limit of a row is given.
-WIDEST = {"reference mean length": 4, "tau": 4**2}
+WIDEST = {"reference mean length": 4, "tau": 100}
 
 
 def sets_of(x: Segments, found: Map) -> list[float]:

@@ -58,7 +58,7 @@ def test_a_trace_that_wiggles_along_the_boundary_stays_one():
         ([[(2, 2), (9, 9), (9, 4), (3, 8)]], "cross themselves"),
         (
             [[(k, 5), (k + 1, 6)] for k in (3, 7)] + [[(k, 5), (k - 1, 6)] for k in (3, 7)],
-            "very end of another line",
+            "are at its very end",
         ),
     ],
 )
