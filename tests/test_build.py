@@ -343,8 +343,8 @@ def test_a_private_map_and_an_edited_template_go_nowhere(project):
             (project / "sphinx.py").unlink()
         code, log = run(project, *command)
         assert code == 0 and "template_one was edited in place" in log
-    for name in ("pyproject.toml", "README.md", "LICENSE"):
-        shutil.copy(ROOT / name, project)
+    for name in ("pyproject.toml", "README.md", "LICENSE", "segnb/version.py"):
+        shutil.copy(ROOT / name, project / name)
     subprocess.run([sys.executable, "-m", "hatchling", "build"], cwd=project, check=True)
 
     assert len(list(project.glob("dist/*"))) == 2 and (project / "build/html/01_one.html").exists()

@@ -49,7 +49,7 @@ def test_a_shapely_polygon_as_the_window_of_a_model():
 
 
 def test_a_misspelt_option():
-    with pytest.raises(TypeError, match="no option 'snapp'.*y_downward, join, snap"):
+    with pytest.raises(TypeError, match="no option 'snapp'.*y_downward, pixel_size, join"):
         sg.as_network(CROSS, SQUARE, snapp=0.1)
 
 

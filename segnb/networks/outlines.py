@@ -119,8 +119,9 @@ def outline_around(x: Segments) -> Polygon:
     """An outline that contains all these segments.
 
     If many ends lie on their convex hull, then the map was cut there, and the hull is the outline.
-    Otherwise the segments get some room, as they have in a cell: the outline lies a quarter of a
-    spacing outside them, after each is made a fifth longer.
+    Otherwise the segments get some room, as they have in a cell: the outline lies three quarters
+    of a spacing outside them, after each is made a fifth longer. In simulated cells, that gave τ
+    about the value that the true outline gives.
     """
     hull = _hull(x)
     gaps = shapely.distance(hull.boundary, shapely.points(x.endpoints.reshape(-1, 2)))
@@ -129,7 +130,7 @@ def outline_around(x: Segments) -> Polygon:
     longer = segments_from_centres(x.centres, 1.2 * x.lengths, x.directions)
     lines = shapely.linestrings(longer.endpoints.reshape(-1, 2, 2))
     closed = _closed(lines, local_spacing(x.endpoints, np.arange(len(x))), 2)
-    margin = max(closed.area / x.lengths.sum() / 4, x.lengths.mean() / 100)
+    margin = max(0.75 * closed.area / x.lengths.sum(), x.lengths.mean() / 100)
     return Polygon(shapely.union_all(shapely.buffer([closed, *lines], margin, quad_segs=2)), x.crs)
 
 

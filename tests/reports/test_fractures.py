@@ -57,7 +57,7 @@ def test_a_power_law_is_named_with_the_lognormal_law_and_has_a_range():
 def test_a_lognormal_law_gets_its_parameters_and_long_fractures_that_came_first_an_order():
     x = grow_tail("lognorm", np.random.default_rng(0), side=24, order="noisy")
     report = analyse(x, cut_offs=0.3)
-    assert report.families == ["lognormal"] and "exponent" not in report.table.index
+    assert report.families[0] == "lognormal" and "exponent" not in report.table.index
     fitted = report.fit.family(TAILS["lognorm"].dist, 0.3).lengths
     assert report.table.loc["lognormal sigma", "value"] == fitted.args[0]
     assert report.table.loc["order", "low"] > 0 and "tended to come first" in " ".join(
@@ -172,10 +172,16 @@ def test_bad_settings(settings, cause):
 @pytest.mark.parametrize(
     ("gap", "named"), [(1.9, ["lognormal", "exponential"]), (2.1, ["lognormal"])]
 )
-def test_families_tie_if_their_aic_differs_by_at_most_2(gap, named):
-    aic = {"pareto": 130, "lognorm": 100, "expon": 100 + gap}
+@pytest.mark.parametrize(("order", "more"), [(0, 0), (0.5, 10)])
+def test_families_tie_if_their_aic_differs_by_at_most_2_and_a_term_for_the_order(
+    gap, named, order, more
+):
+    aic = {"pareto": 130, "lognorm": 100, "expon": 100 + gap + more}
+    tail = SimpleNamespace(lengths=np.ones(1000))
+    solution = SimpleNamespace(parameters=SimpleNamespace(order=order))
 
     def family(law, above):
-        return SimpleNamespace(aic=aic[law.name], has_maximum=True, lengths=TAILS[law.name])
+        known = {"aic": aic[law.name], "has_maximum": True, "lengths": TAILS[law.name]}
+        return SimpleNamespace(**known, _tail=tail, _solution=solution)
 
     assert list(tails.choose_tail(SimpleNamespace(family=family), [1]).named) == named

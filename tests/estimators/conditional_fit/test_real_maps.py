@@ -154,7 +154,7 @@ def test_the_papers_models_do_not_look_clipped(model):
     for x in draws(model, 10):
         assert (
             cautions.edge_caution(x, inclusion.Setting(model.window, False, sg.Crossing(), None))
-            is None
+            == []
         )
         hull = sg.Polygon(shapely.multipoints(x.endpoints.reshape(-1, 2)).convex_hull)
         for window in (model.window, hull):
