@@ -75,8 +75,9 @@ def _gap(x: Segments, setting: Setting, expected: float) -> float | None:
     # By chance, each strip has the ends of its area, or about as many as the strips further in.
     by_area = len(ends) * edges[1] * perimeter(window) / window.area
     further_in = np.array([counts[k + 1 :].mean() for k in range(25)])
-    is_pile = pdtrc(counts[:25] - 1, 2 * np.maximum(by_area, further_in)) < 1e-4
-    cut = counts[:25][is_pile].sum() + np.sum(gaps <= setting.tolerance)
+    by_chance = np.maximum(by_area, further_in)
+    is_pile = pdtrc(counts[:25] - 1, 2 * by_chance) < 1e-4
+    cut = (counts[:25] - by_chance)[is_pile].sum() + np.sum(gaps <= setting.tolerance)
     if is_pile.any() and cut > 2 / 3 * expected:
         return float(f"{1.05 * edges[1:26][is_pile].max():.2g}")
     return next((note.advice["clipped"] for note in edge_caution(x, setting)), None)
