@@ -33,7 +33,7 @@ def test_the_intervals_cover(name):
 def test_drawn_maps_give_the_right_law(case):
     def one(rng):
         fit, truth = fit_case(case, rng)
-        table = fit.summary().assign(truth=truth)
+        table = fit.summary().drop("order", errors="ignore").assign(truth=truth)
         return table["estimate"] / table["truth"], table["truth"].between(table.low, table.high)
 
     ratios, covered = np.mean(sg.replicate(one, 100, rng=2), axis=0)
