@@ -347,7 +347,7 @@ def growth():
     for what, work in [
         ("sample", lambda k: models[k].sample(0)),
         ("network", lambda k: sg.as_network(patterns[k], models[k].window)),
-        ("fit", lambda k: sg.fit_growth(nets[k])),
+        ("fit", lambda k: sg.fit_growth(nets[k], order=0)),
     ]:
         a, b, ratio = in_turn(
             partial(seconds, partial(work, 0)), partial(seconds, partial(work, 1)), 7
