@@ -4,7 +4,6 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 from scipy.spatial import KDTree
 
 from ..checks import LimitError
@@ -12,7 +11,7 @@ from ..geometry import neighbours
 from ..notes import Note
 from .network import Network
 from .nodes import CUT, JOINED
-from .outlines import perimeter, shape_of
+from .outlines import hull_of, perimeter, shape_of
 from .snap import better_snap, false_junctions
 
 _OTHER_WINDOW = "give the true boundary of the mapped area"
@@ -172,7 +171,7 @@ def empty_space(network: Network, least: float = 0) -> Note | None:
         return None
     points = network.window.sample(2000, 0)
     # The spacing is measured within the hull of the traces, so a wider window does not change it.
-    hull = shapely.linestrings(network.pieces.endpoints.reshape(-1, 2)).convex_hull
+    hull = hull_of(network.pieces)
     radius = max(4 * (hull & shape_of(network.window)).area / network.lengths.sum(), least)
     nobody = np.full(len(points), -1)
     gaps = neighbours.gaps(points, nobody, network.pieces.endpoints, network.owners, radius)

@@ -82,13 +82,13 @@ def _linked(links: Array, count: int) -> tuple[Array, Array]:
     return labels, sizes[labels] >= max(LEAST_IN_A_GROUP, sizes.max() / 10)
 
 
-def _hull(pieces: Segments) -> shapely.Geometry:
+def hull_of(pieces: Segments) -> shapely.Geometry:
     return shapely.linestrings(pieces.endpoints.reshape(-1, 2)).convex_hull
 
 
 def drawn_boundary(pieces: Segments, owners: Array) -> tuple[Window, bool, Note]:
     """A window for a map that has none, whether it cuts the outermost traces, and a note on it."""
-    hull = _hull(pieces)
+    hull = hull_of(pieces)
     if hull.area < hull.length * pieces.lengths.mean() / 200:
         raise FitError("The traces lie on one line, so they enclose no area. Give a boundary.")
     groups = separate_groups(pieces, owners)
@@ -100,7 +100,9 @@ def drawn_boundary(pieces: Segments, owners: Array) -> tuple[Window, bool, Note]
         f"traces, and leaves out {1 - kept:.0%} of the length."
     )
     if not is_tight:
-        shape = shapely.union_all([_hull(one).buffer(one.lengths.mean() / 2) for one, _ in groups])
+        shape = shapely.union_all(
+            [hull_of(one).buffer(one.lengths.mean() / 2) for one, _ in groups]
+        )
         fact = (
             "No boundary was given, and the traces are too few or too scattered for an outline. So "
             "the boundary is their convex hull, made a little wider."
@@ -120,10 +122,10 @@ def outline_around(x: Segments) -> Polygon:
 
     If many ends lie on their convex hull, then the map was cut there, and the hull is the outline.
     Otherwise the segments get some room, as they have in a cell: the outline lies three quarters
-    of a spacing outside them, after each is made a fifth longer. In simulated cells, that gave τ
-    about the value that the true outline gives.
+    of a spacing outside them, after each is made a fifth longer. We chose this margin in
+    simulated cells. In a small cell, τ is then still up to a sixth too high.
     """
-    hull = _hull(x)
+    hull = hull_of(x)
     gaps = shapely.distance(hull.boundary, shapely.points(x.endpoints.reshape(-1, 2)))
     if np.sum(gaps < x.lengths.mean() / 100) > max(2.5 * np.sqrt(len(x)), 20) and hull.area:
         return Polygon(hull, x.crs)
