@@ -784,8 +784,9 @@ dense = strong.replace(tau=10_000)
 print(sg.fit(dense.sample(rng=7), square, terms="a", rng=0))
 
 # %% [markdown]
-# The confidence interval for $\tau$ lies entirely below the true value. The note under the table
-# warns of this problem. Section C.3 explains the function `fit_marks` that it mentions.
+# The estimate of $\tau$ is about a third below the true value. The fit notices that some directions
+# are missing, so it gives no finite upper limit. The note under the table says why. Section C.3
+# explains the function `fit_marks` that the note mentions.
 #
 # ## Summary
 #

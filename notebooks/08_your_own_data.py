@@ -696,9 +696,15 @@ for group in ("untreated", "treated"):
 
 # %% [markdown]
 # The second step is to compare the groups. The function `sg.compare` reduces each cell to one
-# number for each quantity, such as its alignment. The alignment is the mean of $\cos 2\varphi$,
-# where $\varphi$ is measured from the cell's own main direction. For each quantity, the function
-# gives the difference between the means of the groups, with the interval of Welch (1947).
+# number for each quantity, such as its alignment. Let the directions $\varphi_i$ be measured from
+# the cell's own main direction. With the weights $w_i = 1/Z_i$, the corrected alignment is
+#
+# $$
+# \frac{\sum_i w_i \cos 2\varphi_i}{\sum_i w_i}.
+# $$
+#
+# The observed alignment has equal weights instead. For each quantity, the function gives the
+# difference between the means of the groups, with the interval of Welch (1947).
 
 # %%
 comparison = sg.compare(reports, groups)

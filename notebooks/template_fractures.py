@@ -112,7 +112,8 @@ plt.show()
 # %% [markdown]
 # **Figure: the map, and the directions of its traces.** The area of a sector
 # shows how many traces have that direction, and each set has its own colour. The black line is the
-# boundary. If you gave none, check that this line follows the mapped area.
+# boundary. If you gave none, check that this line follows the mapped area. Separate parts are
+# numbered as in `report.parts`.
 
 # %%
 report.plot("laws")

@@ -103,7 +103,7 @@ plt.show()
 # **Figure: the map, and the directions of its segments.** The black line is the boundary. If you
 # gave none, check that this line follows the area that was mapped. In the round diagram, the area
 # of a sector shows how many segments have that direction. Each segment counts in two opposite
-# sectors.
+# sectors. Each set has its own colour.
 
 # %%
 report.plot("laws")
